@@ -1,0 +1,1 @@
+"""Blocks: the sum over partial matchings that each message and score needs."""

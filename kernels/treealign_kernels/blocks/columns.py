@@ -1,0 +1,54 @@
+"""How B's side of the blocks is laid out in vector lanes.
+
+B's classes are sorted by degree and dealt into groups of LANES. A class of smaller degree than its
+group is padded with zero columns, which change no sum over matchings.
+
+A row of messages or of scores starts with LANES zeros for the padding to read. Then come the
+groups: a vector of scores each, or a vector of messages for each child.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Indices
+from ..compiled.jit import kernel
+from ..compiled.vectors import LANES
+from .classes import Classes
+
+
+class Columns(NamedTuple):
+    start: Indices  # group g fills start[g] : start[g + 1] of a row of messages
+    source: Indices  # for each place there, where its incoming message is in a row of the round before
+    degree: Indices  # for each place in a row of scores, 1 + the degree of the class; 0 for padding
+    place: Indices  # for each class, its place in a row of scores
+
+
+@kernel
+def lay_out(classes: Classes, source_of_child: Indices) -> Columns:
+    count, first = classes.count[0], classes.start
+    top = 0
+    for k in range(count):
+        top = max(top, first[k + 1] - first[k])
+    next_place = np.zeros(top + 2, np.int32)  # a counting sort, largest degree first
+    next_place[0] = LANES
+    for k in range(count):
+        next_place[top - (first[k + 1] - first[k]) + 1] += 1
+    for rank in range(top):
+        next_place[rank + 1] += next_place[rank]
+    groups = (count + LANES - 1) // LANES
+    place, degree = np.empty(count, np.int32), np.zeros((groups + 1) * LANES, np.int32)
+    for k in range(count):
+        size = first[k + 1] - first[k]
+        place[k] = next_place[top - size]
+        next_place[top - size] += 1
+        degree[place[k]] = size + 1
+    start = np.full(groups + 1, LANES, np.int32)
+    for g in range(groups):
+        start[g + 1] = start[g] + (degree[(g + 1) * LANES] - 1) * LANES
+    source = np.zeros(start[groups], np.int32)
+    for k in range(count):
+        at = start[place[k] // LANES - 1] + place[k] % LANES
+        for c in range(first[k + 1] - first[k]):
+            source[at + c * LANES] = source_of_child[classes.children[first[k] + c]]
+    return Columns(start, source, degree, place)

@@ -1,0 +1,157 @@
+"""All the blocks of one class of A against every class of B, LANES at a time."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..arrays import Floats, Ints
+from ..compiled.arithmetic import packed_as_plain, packed_as_wide, plain_numbers, wide_numbers
+from ..compiled.jit import hot, inlined, traceable
+from ..compiled.numbers import ZERO, magnitude
+from ..compiled.vectors import LANES, gather, larger, largest_lane, load, prefetch, splat, store
+from .columns import Columns
+from .recursion import solve
+from .unrolled import unrolled
+from .weights import CAVITY, SCORE
+
+PLAIN_BITS = 1000  # a double's exponent reaches 1022 either way
+LAYER_BUDGET = 1 << 25  # doubles (256 MiB) for the layers of one block, unless two layers need more
+
+
+class Rows(NamedTuple):
+    """Row k is the run of `data` that begins at start[k]."""
+
+    data: Floats
+    start: Ints
+
+
+@traceable
+def scratch_size(top_a: int, top_b: int, cavities: bool) -> int:
+    """Doubles of scratch for blocks up to these degrees, with room to align it."""
+    rows, cols = max(top_a, top_b), min(top_a, top_b)
+    layer = 2 * LANES << cols
+    layers = max(min((rows + 1) * layer, LAYER_BUDGET), 2 * layer) if cavities else layer
+    return LANES * (3 * rows * cols + 8 * cols + 5) + layers
+
+
+@inlined
+def deal(messages: Floats, start: int, columns: Columns, incoming: Floats, r: int) -> None:
+    """Copy the row of messages at `start` to row r of `incoming`, in the order of this round's lanes.
+
+    A whole row at a time keeps these scattered reads within the fastest cache.
+    """
+    width = len(columns.source)
+    for at in range(LANES, width, LANES):
+        store(incoming, r * width + at, gather(messages, start, columns.source, at))
+
+
+def row_solver(cavities: bool) -> Callable[..., None]:
+    """A kernel that computes a row of scores and, if `cavities`, the outgoing rows of messages."""
+    solve_small = unrolled(cavities)
+
+    @inlined
+    def solve_row(
+        degree: int,
+        incoming: Floats,
+        upcoming: Rows,
+        outgoing: Rows,
+        scores: Floats,
+        score_row: int,
+        columns: Columns,
+        table: Floats,
+        scratch: Floats,
+    ) -> None:
+        """The class has `degree` children, with one row each in `incoming` (see `deal`) and `outgoing`.
+
+        An outgoing row with a negative start is not wanted. The `upcoming` rows are fetched from memory
+        meanwhile. All values are packed.
+        """
+        most = min(degree, table.shape[1] - 1)
+        block = -(scratch.ctypes.data // 8) % LANES  # the rest of the scratch follows, in whole vectors
+        plain_weights = block + (degree * (columns.degree[LANES] - 1) + 1) * LANES
+        wide_weights = plain_weights + (2 * most + 1) * LANES
+        w = wide_weights + (2 * most + 1) * 2 * LANES
+
+        store(scores, score_row, splat(ZERO))
+        for r in range(degree if cavities else 0):
+            if outgoing.start[r] >= 0:
+                store(outgoing.data, outgoing.start[r], splat(ZERO))
+
+        uniform, plain_limit = -1, 0.0
+        for g in range(len(columns.start) - 1):
+            lanes, at = (g + 1) * LANES, columns.start[g]
+            width = columns.degree[lanes] - 1
+            rows, cols = max(degree, width), min(degree, width)
+            step_a, step_b = (cols, 1) if degree >= width else (1, cols)
+
+            if columns.degree[lanes + LANES - 1] != uniform:
+                uniform = width + 1 if columns.degree[lanes + LANES - 1] == width + 1 else -1
+                bits = splat(0.0)
+                for k in range(2 * cols + 1 if cavities else cols + 1):
+                    size, kind = (k, SCORE) if k <= cols else (k - cols - 1, CAVITY)
+                    base = ((degree * table.shape[1] + size) * 2 + kind) * table.shape[3]
+                    weight = gather(table, base, columns.degree, lanes)
+                    bits = larger(bits, magnitude(weight))
+                    store(scratch, block, weight)
+                    plain_numbers(scratch, plain_weights)[k] = packed_as_plain(scratch, block)[0]
+                    wide_numbers(scratch, wide_weights)[k] = packed_as_wide(scratch, block)[0]
+                # A term is a weight times at most `cols` entries, and there are under (rows + 1)^cols terms.
+                plain_limit = (PLAIN_BITS - largest_lane(bits)) / max(cols, 1) - math.log2(2.0 * rows + 2.0)
+
+            bits = splat(0.0)
+            for c in range(width):
+                for r in range(degree):
+                    message = load(incoming, r * len(columns.source) + at + c * LANES)
+                    if cavities:
+                        prefetch(upcoming.data, upcoming.start[r] + at + c * LANES)
+                    bits = larger(bits, magnitude(message))
+                    store(scratch, block + (r * step_a + c * step_b) * LANES, message)
+
+            shape = rows if cols else 0
+            if largest_lane(bits) < plain_limit:
+                plain, weights = packed_as_plain(scratch, block), plain_numbers(scratch, plain_weights)
+                if not solve_small(shape, cols, plain, weights):
+                    _solve_plain(rows, cols, cavities, scratch, block, plain_weights, w)
+            else:
+                wide, factors = packed_as_wide(scratch, block), wide_numbers(scratch, wide_weights)
+                if not solve_small(shape, cols, wide, factors):
+                    _solve_wide(rows, cols, cavities, scratch, block, wide_weights, w)
+
+            store(scores, score_row + lanes, load(scratch, block + rows * cols * LANES))
+            for r in range(degree if cavities else 0):
+                if outgoing.start[r] >= 0:
+                    for c in range(width):
+                        message = load(scratch, block + (r * step_a + c * step_b) * LANES)
+                        store(outgoing.data, outgoing.start[r] + at + c * LANES, message)
+
+    return solve_row
+
+
+def _large_solver(
+    packed: Callable[..., object], numbers: Callable[..., object], size: int
+) -> Callable[..., None]:
+    """The looping recursion in one form, whose numbers take `size` doubles."""
+
+    @hot
+    def solve_large(
+        rows: int, cols: int, cavities: bool, scratch: Floats, block: int, weights: int, w: int
+    ) -> None:
+        cavity = w + rows * cols * size
+        layers = cavity + cols * size
+        kept = min((len(scratch) - layers) // (size << cols) - 1, rows) if cavities else 0
+        solve(
+            rows,
+            cols,
+            kept,
+            packed(scratch, block),
+            numbers(scratch, weights),
+            numbers(scratch, w),
+            numbers(scratch, cavity),
+            numbers(scratch, layers),
+        )
+
+    return solve_large
+
+
+_solve_plain = _large_solver(packed_as_plain, plain_numbers, LANES)
+_solve_wide = _large_solver(packed_as_wide, wide_numbers, 2 * LANES)

@@ -1,0 +1,1 @@
+"""How code gets compiled: jit flags, the cache, and vector instructions."""

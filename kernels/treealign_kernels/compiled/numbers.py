@@ -1,0 +1,125 @@
+"""Non-negative numbers of any size, a vector at a time, in three forms.
+
+packed  One double, k + (m - 1) for the number m · 2^k with 1 <= m < 2. It is a piecewise-linear
+        log2: as compact, ordered and precise as a logarithm, but a few instructions from either
+        other form. Everything is stored this way.
+plain   A double. Fast, and right wherever a bound shows that nothing leaves its range.
+wide    A mantissa of at least 1 and a whole exponent, each a double. Right everywhere.
+
+Zero is packed as ZERO. The wide form treats that as one more very small number.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from .jit import traceable
+from .vectors import Emitter, Value, instruction, vector
+
+ZERO = -1e300
+LARGEST = 1e290  # of a packed number's magnitude; whatever lies below -LARGEST is zero
+LN2 = math.log(2)
+
+Parts = tuple[Value, ...]
+Term = tuple[Parts, ...]  # a product of one or two numbers
+
+
+class Wide:
+    size = 2
+
+    @staticmethod
+    def zero(emit: Emitter) -> Parts:
+        return emit.constant(1), emit.constant(ZERO)
+
+    @staticmethod
+    def one(emit: Emitter) -> Parts:
+        return emit.constant(1), emit.constant(0)
+
+    @staticmethod
+    def unpack(emit: Emitter, packed: Value) -> Parts:
+        exponent = emit.floor(packed)
+        return emit.add(emit.subtract(packed, exponent), emit.constant(1)), exponent
+
+    @staticmethod
+    def pack(emit: Emitter, number: Parts) -> Value:
+        mantissa, power = emit.split(number[0])
+        packed = emit.add(emit.add(power, number[1]), emit.subtract(mantissa, emit.constant(1)))
+        return emit.larger(packed, emit.constant(ZERO))
+
+    @staticmethod
+    def sum(emit: Emitter, terms: Sequence[Term]) -> Parts:
+        """Align every term with the largest exponent. Mantissas grow too slowly to need normalising."""
+        exponents = [functools.reduce(emit.add, (factor[1] for factor in term)) for term in terms]
+        top = functools.reduce(emit.larger, exponents)
+        mantissas = []
+        for (first, *rest), exponent in zip(terms, exponents, strict=True):
+            aligned = first[0] if len(terms) == 1 else emit.scale(first[0], emit.subtract(exponent, top))
+            mantissas.append(((aligned,), *rest))
+        return Plain.sum(emit, mantissas)[0], top
+
+
+class Plain:
+    size = 1
+
+    @staticmethod
+    def zero(emit: Emitter) -> Parts:
+        return (emit.constant(0),)
+
+    @staticmethod
+    def one(emit: Emitter) -> Parts:
+        return (emit.constant(1),)
+
+    @staticmethod
+    def unpack(emit: Emitter, packed: Value) -> Parts:
+        return (emit.scale(*Wide.unpack(emit, packed)),)
+
+    @staticmethod
+    def pack(emit: Emitter, number: Parts) -> Value:
+        mantissa, power = emit.split(number[0])
+        packed = emit.add(power, emit.subtract(mantissa, emit.constant(1)))
+        return emit.where(number[0], ">", emit.constant(0), packed, emit.constant(ZERO))
+
+    @staticmethod
+    def sum(emit: Emitter, terms: Sequence[Term]) -> Parts:
+        total = None
+        for term in terms:
+            x, *y = (factor[0] for factor in term)
+            if total is None:
+                total = emit.multiply(x, *y) if y else x
+            else:
+                total = emit.multiply_add(x, y[0], total) if y else emit.add(total, x)
+        return (total,)
+
+
+Form = type[Plain] | type[Wide]
+
+
+@instruction(vector)
+def magnitude(emit: Emitter, packed: Value) -> Value:
+    """About |log2| of each number; 0 for a zero, which every form holds exactly."""
+    return emit.where(packed, ">", emit.constant(-LARGEST), emit.absolute(packed), emit.constant(0))
+
+
+@traceable
+def log_of(packed: float) -> float:
+    """The natural logarithm of one packed number."""
+    if packed < -LARGEST:
+        return -np.inf
+    exponent = np.floor(packed)
+    return exponent * LN2 + math.log1p(packed - exponent)
+
+
+def unpack_logs(packed: Floats) -> Floats:
+    """Natural logarithms of packed numbers."""
+    exponent = np.floor(packed)
+    return np.where(packed < -LARGEST, -np.inf, exponent * LN2 + np.log1p(packed - exponent))
+
+
+def pack_logs(logs: Floats) -> Floats:
+    """Packed numbers from their natural logarithms."""
+    log2 = np.maximum(logs / LN2, ZERO)
+    exponent = np.floor(log2)
+    return exponent + np.expm1((log2 - exponent) * LN2)

@@ -1,0 +1,224 @@
+"""Explicit vectors of LANES doubles. LLVM splits them to fit any CPU.
+
+numba leaves loops over lanes scalar, so the kernels ask for vectors by name. `Emitter` writes the
+instructions; `instruction` turns a function of an `Emitter` into something that a kernel can call.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+LANES = 8
+DOUBLE = ir.DoubleType()
+DOUBLES = ir.VectorType(DOUBLE, LANES)
+INTEGERS = ir.VectorType(ir.IntType(64), LANES)
+INT32 = ir.IntType(32)
+
+Value = Any  # an LLVM value
+Vector = Any  # LANES doubles, inside a kernel
+
+EXPONENT_BIAS = 1023
+MANTISSA_BITS = 52
+
+
+class VectorType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Vector")
+
+
+@register_model(VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, DOUBLES)
+
+
+vector = VectorType()
+
+
+class Emitter:
+    """Writes vector instructions for the CPU that numba is compiling for."""
+
+    def __init__(self, context: Any, builder: ir.IRBuilder) -> None:
+        self.context, self.builder = context, builder
+        triple, _, features = context.codegen().magic_tuple()
+        self.has_scalef = "+avx512f" in features.split(",")
+        self.has_floor = not triple.startswith("x86") or "+sse4.1" in features.split(",")
+
+    def constant(self, value: float) -> Value:
+        return ir.Constant(DOUBLES, [value] * LANES)
+
+    def integers(self, value: int) -> Value:
+        return ir.Constant(INTEGERS, [value] * LANES)
+
+    def splat(self, scalar: Value) -> Value:
+        first = self.builder.insert_element(ir.Constant(DOUBLES, None), scalar, INT32(0))
+        return self.builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(INT32, LANES), None))
+
+    def call(self, name: str, *arguments: Value) -> Value:
+        signature = ir.FunctionType(DOUBLES, [argument.type for argument in arguments])
+        function = cgutils.get_or_insert_function(self.builder.module, signature, name)
+        return self.builder.call(function, arguments)
+
+    def load(self, pointer: Value) -> Value:
+        return self.builder.load(self.builder.bitcast(pointer, DOUBLES.as_pointer()), align=8)
+
+    def store(self, pointer: Value, value: Value) -> None:
+        self.builder.store(value, self.builder.bitcast(pointer, DOUBLES.as_pointer()), align=8)
+
+    def add(self, x: Value, y: Value) -> Value:
+        return self.builder.fadd(x, y)
+
+    def subtract(self, x: Value, y: Value) -> Value:
+        return self.builder.fsub(x, y)
+
+    def multiply(self, x: Value, y: Value) -> Value:
+        return self.builder.fmul(x, y)
+
+    def multiply_add(self, x: Value, y: Value, total: Value) -> Value:
+        return self.call(f"llvm.fmuladd.v{LANES}f64", x, y, total)
+
+    def where(self, x: Value, comparison: str, y: Value, then: Value, otherwise: Value) -> Value:
+        return self.builder.select(self.builder.fcmp_ordered(comparison, x, y), then, otherwise)
+
+    def larger(self, x: Value, y: Value) -> Value:
+        return self.where(x, ">", y, x, y)
+
+    def absolute(self, x: Value) -> Value:
+        return self.call(f"llvm.fabs.v{LANES}f64", x)
+
+    def floor(self, x: Value) -> Value:
+        """A whole number k with 0 <= x - k <= 1; or x itself, where doubles have no fraction to speak of."""
+        if self.has_floor:
+            return self.call(f"llvm.floor.v{LANES}f64", x)
+        rounder = self.constant(1.5 * 2.0**MANTISSA_BITS)
+        rounded = self.subtract(self.add(self.subtract(x, self.constant(0.5)), rounder), rounder)
+        return self.where(self.absolute(x), "<", self.constant(2.0 ** (MANTISSA_BITS - 1)), rounded, x)
+
+    def scale(self, x: Value, power: Value) -> Value:
+        """x · 2^power, for a whole power below 1024. A very negative power gives 0."""
+        if self.has_scalef:
+            every_lane, current_rounding = ir.IntType(8)(-1), INT32(4)
+            return self.call("llvm.x86.avx512.mask.scalef.pd.512", x, power, x, every_lane, current_rounding)
+        clamped = self.larger(power, self.constant(-EXPONENT_BIAS))
+        in_low_bits = self.add(clamped, self.constant(2.0**MANTISSA_BITS + EXPONENT_BIAS))
+        bits = self.builder.shl(self.builder.bitcast(in_low_bits, INTEGERS), self.integers(MANTISSA_BITS))
+        return self.multiply(x, self.builder.bitcast(bits, DOUBLES))
+
+    def split(self, x: Value) -> tuple[Value, Value]:
+        """(m, k) with x = m · 2^k and 1 <= m < 2, for a positive normal x."""
+        builder, bits = self.builder, self.builder.bitcast(x, INTEGERS)
+        fraction = builder.and_(bits, self.integers((1 << MANTISSA_BITS) - 1))
+        mantissa = builder.or_(fraction, self.integers(EXPONENT_BIAS << MANTISSA_BITS))
+        biased = builder.lshr(bits, self.integers(MANTISSA_BITS))
+        in_low_bits = builder.or_(biased, self.integers((EXPONENT_BIAS + MANTISSA_BITS) << MANTISSA_BITS))
+        offset = self.constant(2.0**MANTISSA_BITS + EXPONENT_BIAS)
+        power = self.subtract(builder.bitcast(in_low_bits, DOUBLES), offset)
+        return builder.bitcast(mantissa, DOUBLES), power
+
+    def fold(self, combine: Callable[[Value, Value], Value], x: Value) -> Value:
+        """Combine all the lanes into one scalar."""
+        step = LANES // 2
+        while step:
+            order = ir.Constant(ir.VectorType(INT32, LANES), [lane ^ step for lane in range(LANES)])
+            x = combine(x, self.builder.shuffle_vector(x, x, order))
+            step //= 2
+        return self.builder.extract_element(x, INT32(0))
+
+
+def instruction(returns: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make `write(emitter, *values)` callable from kernels, without its first argument.
+
+    An array arrives as a pointer to its data, and a float as a vector of copies.
+    """
+
+    def decorate(write: Callable[..., Any]) -> Callable[..., Any]:
+        def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Value:
+            emit, values = Emitter(context, builder), []
+            for kind, value in zip(signature.args, arguments, strict=True):
+                if isinstance(kind, types.Array):
+                    value = context.make_array(kind)(context, builder, value).data
+                elif isinstance(kind, types.Float):
+                    value = emit.splat(value)
+                elif isinstance(kind, types.Integer):
+                    value = context.cast(builder, value, kind, types.intp)
+                values.append(value)
+            result = write(emit, *values)
+            return context.get_dummy_value() if result is None else result
+
+        @functools.wraps(write)
+        def typing(_: Any, *kinds: Any, **named: Any) -> Any:
+            return returns(*map(types.unliteral, kinds)), generate
+
+        typing.__signature__ = inspect.signature(write)  # type: ignore[attr-defined]
+        return intrinsic(typing)
+
+    return decorate
+
+
+@instruction(vector)
+def splat(emit: Emitter, x: Value) -> Value:
+    return x
+
+
+@instruction(vector)
+def load(emit: Emitter, array: Value, start: Value) -> Value:
+    """array[start : start + LANES]"""
+    return emit.load(emit.builder.gep(array, [start]))
+
+
+@instruction(types.void)
+def store(emit: Emitter, array: Value, start: Value, x: Value) -> None:
+    """array[start : start + LANES] = x"""
+    emit.store(emit.builder.gep(array, [start]), x)
+
+
+@instruction(vector)
+def gather(emit: Emitter, array: Value, base: Value, indices: Value, start: Value) -> Value:
+    """array[base + indices[start : start + LANES]]"""
+    builder, result = emit.builder, ir.Constant(DOUBLES, None)
+    row, first = builder.gep(array, [base]), builder.gep(indices, [start])
+    for lane in range(LANES):
+        index = builder.load(builder.gep(first, [INT32(lane)]))
+        result = builder.insert_element(result, builder.load(builder.gep(row, [index])), INT32(lane))
+    return result
+
+
+@instruction(types.void)
+def prefetch(emit: Emitter, array: Value, start: Value) -> None:
+    """Ask for array[start] to be brought into the second-level cache."""
+    pointer = emit.builder.bitcast(emit.builder.gep(array, [start]), cgutils.voidptr_t)
+    signature = ir.FunctionType(ir.VoidType(), [pointer.type, INT32, INT32, INT32])
+    function = cgutils.get_or_insert_function(emit.builder.module, signature, "llvm.prefetch.p0")
+    emit.builder.call(function, [pointer, INT32(0), INT32(2), INT32(1)])
+
+
+@instruction(vector)
+def larger(emit: Emitter, x: Value, y: Value) -> Value:
+    return emit.larger(x, y)
+
+
+@instruction(vector)
+def multiply_add(emit: Emitter, x: Value, y: Value, total: Value) -> Value:
+    return emit.multiply_add(x, y, total)
+
+
+@instruction(vector)
+def at_least(emit: Emitter, x: Value, y: Value) -> Value:
+    """1 where x >= y, else 0."""
+    return emit.where(x, ">=", y, emit.constant(1), emit.constant(0))
+
+
+@instruction(types.float64)
+def largest_lane(emit: Emitter, x: Value) -> Value:
+    return emit.fold(emit.larger, x)
+
+
+@instruction(types.float64)
+def lane_sum(emit: Emitter, x: Value) -> Value:
+    return emit.fold(emit.add, x)

@@ -1,0 +1,1 @@
+"""Graph pairs: ensembles, message passing and estimators."""

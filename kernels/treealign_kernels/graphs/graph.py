@@ -1,0 +1,52 @@
+"""A simple undirected graph on the vertices 0 to n - 1."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Indices, Ints
+
+
+class HalfEdges(NamedTuple):
+    """Directed edges, grouped by the vertex that they leave: v has start[v] to start[v + 1] - 1."""
+
+    start: Indices
+    head: Indices
+    reverse: Indices
+    edge: Indices  # the row of `Graph.edges` that each one belongs to
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """`edges` has shape (m, 2) and lists each edge once, with no loops."""
+
+    n: int
+    edges: Ints
+
+    @cached_property
+    def degrees(self) -> Ints:
+        return np.bincount(self.edges.ravel(), minlength=self.n)
+
+    @property
+    def top_degree(self) -> int:
+        return int(self.degrees.max(initial=0))
+
+    @cached_property
+    def half_edges(self) -> HalfEdges:
+        tails = self.edges.ravel()  # half-edges 2e and 2e + 1 are each other's reverse
+        order = np.argsort(tails, kind="stable")
+        position = np.empty_like(order)
+        position[order] = np.arange(len(order))
+        start = np.concatenate(([0], np.cumsum(self.degrees)))
+        parts = (start, tails[order ^ 1], position[order ^ 1], order >> 1)
+        return HalfEdges(*(part.astype(np.int32) for part in parts))
+
+
+class Pair(NamedTuple):
+    """Two graphs, and truth[i]: the partner in `b` of vertex i of `a`."""
+
+    a: Graph
+    b: Graph
+    truth: Ints

@@ -1,0 +1,1 @@
+"""The tree problem: correlated Galton-Watson pairs and their KL divergence."""

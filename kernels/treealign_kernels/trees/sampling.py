@@ -1,0 +1,162 @@
+"""Correlated pairs of Galton-Watson trees.
+
+Sample i has a random stream of its own and is drawn one generation at a time, so it is the same
+tree in any batch, and a deeper draw extends a shallower one.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..compiled.jit import hot, kernel
+
+MOST_VERTICES = 1 << 25  # in one tree
+NEGLIGIBLE = 1e-19  # far below what a 53-bit uniform number can resolve
+
+
+class TooLargeError(MemoryError):
+    """A sample that would not fit. Leaving it out would bias KL, so its whole batch fails."""
+
+
+class Law(NamedTuple):
+    """A law of the children of a vertex: counts[k] = (in A alone, in B alone, in both)."""
+
+    cumulative: Floats
+    counts: Indices
+
+    @property
+    def chances(self) -> Floats:
+        return np.diff(self.cumulative, prepend=0.0)
+
+
+class Offspring(NamedTuple):
+    root: Law
+    shared: Law  # below an edge of both trees
+    single: Law  # below an edge of A alone; mirrored for B
+
+    @property
+    def top_degree(self) -> int:
+        return max(int((law.counts[:, :2] + law.counts[:, 2:]).max()) for law in self)
+
+
+class Tree(NamedTuple):
+    """Vertices in breadth-first order. Generation k is level[k] to level[k + 1] - 1, and the children of
+    v are start[v] to start[v + 1] - 1."""
+
+    start: Indices
+    level: Indices
+
+
+def law_of(chances: Floats) -> Law:
+    """From an array indexed by the three counts."""
+    counts = np.argwhere(chances > NEGLIGIBLE)
+    cumulative = np.cumsum(chances[tuple(counts.T)])
+    return Law(cumulative / cumulative[-1], np.ascontiguousarray(counts, np.int32))
+
+
+def poisson_chances(mean: float) -> Floats:
+    """The Poisson law, as far as it is not negligible."""
+    if mean == 0:
+        return np.ones(1)
+    counts = range(int(mean + 10 * math.sqrt(mean)) + 30)
+    chances = np.exp([k * math.log(mean) - mean - math.lgamma(k + 1) for k in counts])
+    return chances[: np.flatnonzero(chances > NEGLIGIBLE)[-1] + 1]
+
+
+@functools.lru_cache(maxsize=8)
+def poisson_offspring(lam: float, s: float) -> Offspring:
+    alone, both = poisson_chances(lam * (1 - s)), poisson_chances(lam * s)
+    law = law_of(np.einsum("a,b,c->abc", alone, alone, both))
+    return Offspring(law, law, law_of(poisson_chances(lam)[:, None, None]))
+
+
+@hot
+def _mix(z: np.uint64) -> np.uint64:
+    """The output function of SplitMix64."""
+    z = (z ^ z >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ z >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return z ^ z >> np.uint64(31)
+
+
+@hot
+def uniform(stream: np.uint64, position: int) -> float:
+    """The number at a position of a stream, in [0, 1)."""
+    return (
+        float(_mix(stream + np.uint64(position) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(11)) * 2.0**-53
+    )
+
+
+@hot
+def sample_stream(key: np.uint64, sample: int) -> np.uint64:
+    return _mix(key + _mix(np.uint64(sample + 1)))
+
+
+@hot
+def _draw(law: Law, u: float) -> int:
+    low, high = 0, len(law.cumulative) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if law.cumulative[middle] > u:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@kernel
+def _with_room(start: Indices, used: int, needed: int) -> Indices:
+    if needed > MOST_VERTICES:
+        raise TooLargeError("a sampled tree has more than 33 million vertices; use a smaller depth")
+    if needed < len(start):
+        return start
+    longer = np.empty(2 * needed, np.int32)
+    for v in range(used):
+        longer[v] = start[v]
+    return longer
+
+
+@kernel
+def sample_pair(offspring: Offspring, stream: np.uint64, shared_in: Indices) -> tuple[Tree, Tree, Indices]:
+    """Two trees cut at depth len(shared_in), and the vertices that they share: (in A, in B, shared children).
+
+    shared_in[k] becomes the number of shared vertices in generation k + 1.
+    """
+    depth = len(shared_in)
+    starts, levels = [np.ones(64, np.int32), np.ones(64, np.int32)], np.zeros((2, depth + 2), np.int32)
+    levels[0, 1] = levels[1, 1] = 1
+    twins = np.zeros(64, np.int32)  # (vertex of A, vertex of B, shared children), generation by generation
+    first, stop, drawn = 0, 1, 0
+    for k in range(depth):
+        for side in range(2):
+            starts[side] = _with_room(starts[side], levels[side, k] + 1, levels[side, k + 1] + 1)
+            for v in range(levels[side, k], levels[side, k + 1]):
+                starts[side][v + 1] = -1  # holds the number of children until they are summed below
+        a, b, law, shared = starts[0], starts[1], offspring.shared if k else offspring.root, 0
+        for twin in range(first, stop):
+            drawn += 1
+            pick = _draw(law, uniform(stream, drawn))
+            twins[3 * twin + 2] = both = law.counts[pick, 2]
+            a[twins[3 * twin] + 1] = law.counts[pick, 0] + both
+            b[twins[3 * twin + 1] + 1] = law.counts[pick, 1] + both
+            shared += both
+        for side in range(2):
+            start, law = starts[side], offspring.single
+            for v in range(levels[side, k], levels[side, k + 1]):
+                if start[v + 1] < 0:
+                    drawn += 1
+                    pick = _draw(law, uniform(stream, drawn))
+                    start[v + 1] = law.counts[pick, 0] + law.counts[pick, 2]
+                start[v + 1] += start[v]
+            levels[side, k + 2] = start[levels[side, k + 1]]
+        shared_in[k] = shared
+        twins, free = _with_room(twins, 3 * stop, 3 * (stop + shared)), stop
+        for twin in range(first, stop):
+            for child in range(twins[3 * twin + 2]):
+                twins[3 * free] = a[twins[3 * twin]] + child
+                twins[3 * free + 1] = b[twins[3 * twin + 1]] + child
+                free += 1
+        first, stop = stop, free
+    return Tree(starts[0], levels[0]), Tree(starts[1], levels[1]), twins[: 3 * stop].reshape((stop, 3))
