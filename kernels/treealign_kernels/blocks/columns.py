@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Indices
-from ..compiled.jit import kernel
+from ..compiled.jit import kernel, traceable
 from ..compiled.vectors import LANES
 from .classes import Classes
 
@@ -22,6 +22,11 @@ class Columns(NamedTuple):
     source: Indices  # for each place there, where its incoming message is in a row of the round before
     degree: Indices  # for each place in a row of scores, 1 + the degree of the class; 0 for padding
     place: Indices  # for each class, its place in a row of scores
+
+
+@traceable
+def top_degree(columns: Columns) -> int:
+    return columns.degree[LANES] - 1 if len(columns.place) else 0
 
 
 @kernel

@@ -11,6 +11,8 @@ Both come from a dynamic programme over the subsets `used` of the columns, as bi
     before[r][used]   matchings of the first r rows onto exactly the columns `used`
     after[used]       ways to finish from the current row on, given that `used` are taken
 
+`skips` is None, or holds a factor for leaving each row and then each column unmatched.
+
 Only subsets of at most r columns matter at row r. Every term is positive, so nothing cancels.
 The code runs on any numbers: vectors in a kernel, traced vectors, or fractions in a test.
 """
@@ -20,7 +22,7 @@ from typing import Any
 from numba import types
 from numba.extending import lower_builtin, type_callable
 
-from ..compiled.arithmetic import Number, Numbers, add, add_product, one, zero
+from ..compiled.arithmetic import Number, Numbers, add, add_product, multiply, one, zero
 from ..compiled.jit import traceable
 
 
@@ -47,13 +49,29 @@ def next_subset(used: int) -> int:
 
 
 @traceable
-def add_row(w: Numbers, r: int, cols: int, layers: Numbers, old: int, new: int) -> None:
+def skip_row(total: Number, skips: Numbers, r: int) -> Number:
+    if skips is None:
+        return total
+    return multiply(total, skips[r])
+
+
+@traceable
+def skip_columns(total: Number, skips: Numbers, rows: int, cols: int, used: int) -> Number:
+    if skips is not None:
+        for c in range(cols):
+            if not used >> c & 1:
+                total = multiply(total, skips[rows + c])
+    return total
+
+
+@traceable
+def add_row(w: Numbers, skips: Numbers, r: int, cols: int, layers: Numbers, old: int, new: int) -> None:
     """before[r + 1] at `new` from before[r] at `old`. Large subsets go first, so the two may coincide."""
     size = min(r + 1, cols)
     while size:
         used = (1 << size) - 1
         while used < 1 << cols:
-            total = layers[old + used] if size <= r else zero(w)
+            total = skip_row(layers[old + used], skips, r) if size <= r else zero(w)
             bits = used
             while bits:
                 c = lowest(bits)
@@ -62,18 +80,20 @@ def add_row(w: Numbers, r: int, cols: int, layers: Numbers, old: int, new: int) 
             layers[new + used] = total
             used = next_subset(used)
         size -= 1
-    layers[new] = one(w)
+    layers[new] = skip_row(layers[old], skips, r)
 
 
 @traceable
-def remove_row(w: Numbers, r: int, cols: int, layers: Numbers, before: int, cavity: Numbers) -> None:
+def remove_row(
+    w: Numbers, skips: Numbers, r: int, cols: int, layers: Numbers, before: int, cavity: Numbers
+) -> None:
     """The cavity values of row r. Steps `after`, which is layers[: 2^cols], back over that row."""
     for c in range(cols):
         cavity[c] = zero(w)
-    for size in range(min(r, cols - 1) + 1):
+    for size in range(min(r, cols) + 1):
         used = (1 << size) - 1
         while used < 1 << cols:
-            total, reached = layers[used], layers[before + used]
+            total, reached = skip_row(layers[used], skips, r), layers[before + used]
             bits = (1 << cols) - 1 - used
             while bits:
                 c = lowest(bits)
@@ -86,15 +106,15 @@ def remove_row(w: Numbers, r: int, cols: int, layers: Numbers, before: int, cavi
 
 
 @traceable
-def finish(cols: int, weights: Numbers, layers: Numbers, before: int) -> Number:
+def finish(rows: int, cols: int, weights: Numbers, skips: Numbers, layers: Numbers, before: int) -> Number:
     """The score from before[rows], which `after` then replaces as layers[: 2^cols]."""
-    score = weights[0]
+    score = skip_columns(multiply(weights[0], layers[before]), skips, rows, cols, 0)
     for size in range(1, cols + 1):
         total = zero(weights)
         used = (1 << size) - 1
         while used < 1 << cols:
-            total = add(total, layers[before + used])
-            layers[used] = weights[cols + size]
+            total = add(total, skip_columns(layers[before + used], skips, rows, cols, used))
+            layers[used] = skip_columns(weights[cols + size], skips, rows, cols, used)
             used = next_subset(used)
         score = add_product(score, total, weights[size])
     layers[0] = zero(weights)
@@ -108,6 +128,7 @@ def solve(
     kept: int,
     block: Numbers,
     weights: Numbers,
+    skips: Numbers,
     w: Numbers,
     cavity: Numbers,
     layers: Numbers,
@@ -126,12 +147,12 @@ def solve(
         layers[here] = one(w)
         for r in range(rows if stop == rows else stop - 1):
             there = 0 if r == rows - 1 else here + (1 << cols) if r >= start else here
-            add_row(w, r, cols, layers, here, there)
+            add_row(w, skips, r, cols, layers, here, there)
             here = there
         if stop == rows:
-            block[rows * cols] = finish(cols, weights, layers, here)
+            block[rows * cols] = finish(rows, cols, weights, skips, layers, here)
         for r in range(stop - 1, start - 1, -1):
-            remove_row(w, r, cols, layers, r - start + 1 << cols, cavity)
+            remove_row(w, skips, r, cols, layers, r - start + 1 << cols, cavity)
             for c in range(cols):
                 block[r * cols + c] = cavity[c]
         if start == 0 or kept == 0:

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..arrays import Floats, Ints
-from ..compiled.arithmetic import packed_as_plain, packed_as_wide, plain_numbers, wide_numbers
+from ..compiled.arithmetic import Numbers, packed_as_plain, packed_as_wide, plain_numbers, wide_numbers
 from ..compiled.jit import hot, inlined, traceable
 from ..compiled.numbers import ZERO, magnitude
 from ..compiled.vectors import LANES, gather, larger, largest_lane, load, prefetch, splat, store
-from .columns import Columns
+from .columns import Columns, top_degree
 from .recursion import solve
 from .unrolled import unrolled
 from .weights import CAVITY, SCORE
@@ -31,7 +31,7 @@ def scratch_size(top_a: int, top_b: int, cavities: bool) -> int:
     rows, cols = max(top_a, top_b), min(top_a, top_b)
     layer = 2 * LANES << cols
     layers = max(min((rows + 1) * layer, LAYER_BUDGET), 2 * layer) if cavities else layer
-    return LANES * (3 * rows * cols + 8 * cols + 5) + layers
+    return LANES * (3 * rows * cols + rows + 9 * cols + 5) + layers
 
 
 @inlined
@@ -53,6 +53,7 @@ def row_solver(cavities: bool) -> Callable[..., None]:
     def solve_row(
         degree: int,
         incoming: Floats,
+        forced: bool,
         upcoming: Rows,
         outgoing: Rows,
         scores: Floats,
@@ -64,13 +65,17 @@ def row_solver(cavities: bool) -> Callable[..., None]:
         """The class has `degree` children, with one row each in `incoming` (see `deal`) and `outgoing`.
 
         An outgoing row with a negative start is not wanted. The `upcoming` rows are fetched from memory
-        meanwhile. All values are packed.
+        meanwhile. If any child is `forced`, one more row of `incoming` holds the skip factors of B's
+        children, and after it come those of this class. All values are packed.
         """
-        most = min(degree, table.shape[1] - 1)
+        widest = top_degree(columns)
+        most = min(degree, widest)
         block = -(scratch.ctypes.data // 8) % LANES  # the rest of the scratch follows, in whole vectors
-        plain_weights = block + (degree * (columns.degree[LANES] - 1) + 1) * LANES
+        plain_weights = block + (degree * widest + 1) * LANES
         wide_weights = plain_weights + (2 * most + 1) * LANES
-        w = wide_weights + (2 * most + 1) * 2 * LANES
+        skips = wide_weights + (2 * most + 1) * 2 * LANES
+        w = skips + (degree + widest) * LANES
+        skip_row = degree * len(columns.source)
 
         store(scores, score_row, splat(ZERO))
         for r in range(degree if cavities else 0):
@@ -108,14 +113,27 @@ def row_solver(cavities: bool) -> Callable[..., None]:
                     store(scratch, block + (r * step_a + c * step_b) * LANES, message)
 
             shape = rows if cols else 0
-            if largest_lane(bits) < plain_limit:
+            if forced:
+                first_a, first_b = (0, degree) if degree >= width else (width, 0)
+                for r in range(degree):
+                    store(
+                        scratch,
+                        skips + (first_a + r) * LANES,
+                        splat(incoming[skip_row + len(columns.source) + r]),
+                    )
+                for c in range(width):
+                    store(scratch, skips + (first_b + c) * LANES, load(incoming, skip_row + at + c * LANES))
+                _solve_wide(
+                    rows, cols, cavities, scratch, block, wide_weights, packed_as_wide(scratch, skips), w
+                )
+            elif largest_lane(bits) < plain_limit:
                 plain, weights = packed_as_plain(scratch, block), plain_numbers(scratch, plain_weights)
                 if not solve_small(shape, cols, plain, weights):
-                    _solve_plain(rows, cols, cavities, scratch, block, plain_weights, w)
+                    _solve_plain(rows, cols, cavities, scratch, block, plain_weights, None, w)
             else:
                 wide, factors = packed_as_wide(scratch, block), wide_numbers(scratch, wide_weights)
                 if not solve_small(shape, cols, wide, factors):
-                    _solve_wide(rows, cols, cavities, scratch, block, wide_weights, w)
+                    _solve_wide(rows, cols, cavities, scratch, block, wide_weights, None, w)
 
             store(scores, score_row + lanes, load(scratch, block + rows * cols * LANES))
             for r in range(degree if cavities else 0):
@@ -134,7 +152,14 @@ def _large_solver(
 
     @hot
     def solve_large(
-        rows: int, cols: int, cavities: bool, scratch: Floats, block: int, weights: int, w: int
+        rows: int,
+        cols: int,
+        cavities: bool,
+        scratch: Floats,
+        block: int,
+        weights: int,
+        skips: Numbers,
+        w: int,
     ) -> None:
         cavity = w + rows * cols * size
         layers = cavity + cols * size
@@ -145,6 +170,7 @@ def _large_solver(
             kept,
             packed(scratch, block),
             numbers(scratch, weights),
+            skips,
             numbers(scratch, w),
             numbers(scratch, cavity),
             numbers(scratch, layers),

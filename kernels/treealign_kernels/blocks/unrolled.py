@@ -13,7 +13,7 @@ from ..compiled.arithmetic import Traced
 from ..compiled.vectors import Emitter, Value
 from .recursion import solve
 
-MOST_ROWS = {0: 0, 1: 7, 2: 7, 3: 7, 4: 6, 5: 0}  # by the number of columns
+MOST_ROWS = {0: 0, 1: 7, 2: 7, 3: 7, 4: 6}  # by the number of columns
 SHAPES = [(rows, cols) for cols, most in MOST_ROWS.items() for rows in range(cols, most + 1)]
 
 
@@ -43,7 +43,7 @@ def unrolled(cavities: bool) -> Any:
             case = builder.append_basic_block(f"{r}x{c}")
             switch.add_case(r << 5 | c, case)
             builder.position_at_end(case)
-            solve(r, c, r if cavities else 0, block, weights, {}, {}, _Registers())
+            solve(r, c, r if cavities else 0, block, weights, None, {}, {}, _Registers())
             builder.branch(end)
             known.add_incoming(known.type(1), case)
         builder.position_at_end(end)

@@ -125,6 +125,10 @@ def add(x: Number, y: Number) -> Number:
     return x + y
 
 
+def multiply(x: Number, y: Number) -> Number:
+    return x * y
+
+
 def zero(like: Numbers) -> Number:
     return 0
 
@@ -167,6 +171,7 @@ _compile_as(
     add_product, (NumberType,) * 3, lambda emit, form, total, x, y: form.sum(emit, [(total,), (x, y)])
 )
 _compile_as(add, (NumberType,) * 2, lambda emit, form, x, y: form.sum(emit, [(x,), (y,)]))
+_compile_as(multiply, (NumberType,) * 2, lambda emit, form, x, y: form.sum(emit, [(x, y)]))
 _compile_as(zero, (NumbersType,), lambda emit, form, _: form.zero(emit))
 _compile_as(one, (NumbersType,), lambda emit, form, _: form.one(emit))
 _compile_as(operator.getitem, (NumbersType, types.Integer), lambda emit, form, memory, i: memory.load(i))

@@ -112,6 +112,13 @@ def log_of(packed: float) -> float:
     return exponent * LN2 + math.log1p(packed - exponent)
 
 
+@traceable
+def packed_of(log: float) -> float:
+    """One packed number from its natural logarithm."""
+    log2 = max(log / LN2, ZERO)
+    return np.floor(log2) + math.expm1((log2 - np.floor(log2)) * LN2)
+
+
 def unpack_logs(packed: Floats) -> Floats:
     """Natural logarithms of packed numbers."""
     exponent = np.floor(packed)

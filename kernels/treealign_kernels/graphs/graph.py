@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..arrays import Indices, Ints
+from ..arrays import Floats, Indices, Ints
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 class HalfEdges(NamedTuple):
@@ -20,10 +23,11 @@ class HalfEdges(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """`edges` has shape (m, 2) and lists each edge once, with no loops."""
+    """`edges` has shape (m, 2) and lists each edge once, with no loops. `weights` has shape (m,)."""
 
     n: int
     edges: Ints
+    weights: Floats | None = None
 
     @cached_property
     def degrees(self) -> Ints:
@@ -32,6 +36,15 @@ class Graph:
     @property
     def top_degree(self) -> int:
         return int(self.degrees.max(initial=0))
+
+    def adjacency(self) -> "csr_array":
+        """The symmetric matrix of the weights, or of ones."""
+        from scipy.sparse import csr_array  # slow to import, and seldom needed
+
+        values = np.ones(len(self.edges)) if self.weights is None else self.weights
+        return csr_array(
+            (np.repeat(values, 2), (self.edges.ravel(), self.edges[:, ::-1].ravel())), (self.n, self.n)
+        )
 
     @cached_property
     def half_edges(self) -> HalfEdges:

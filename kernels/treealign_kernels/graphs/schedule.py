@@ -1,4 +1,4 @@
-"""What each round computes and where it keeps it, from colour refinement on each graph alone.
+"""What each round computes and where it keeps it.
 
 A message depends only on the classes of its two subtrees, so a round needs one block per pair of
 vertex classes and one message per pair of half-edge classes. Messages live in one buffer, with a
@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Indices
-from ..blocks.classes import Classes, classify, intern, new_classes
+from ..arrays import Floats, Indices
+from ..blocks.classes import Classes
 from ..blocks.columns import Columns, lay_out
-from ..compiled.jit import entry, kernel
+from ..compiled.jit import entry
 from ..compiled.vectors import LANES
-from .graph import Graph, HalfEdges
+from ..models.model import Model
+from .graph import Graph
+from .refinement import Refinement, refinements
 
 
 class RowPlan(NamedTuple):
@@ -24,89 +26,97 @@ class RowPlan(NamedTuple):
     start: Indices
     reads: Indices  # for each child, the buffer row of its incoming messages
     writes: Indices  # and of its outgoing ones; -1 if another child already gives that class
-    class_of: Indices  # for each vertex
 
 
-class ColumnPlan(NamedTuple):
-    """B's side of a round."""
+class Factors(NamedTuple):
+    """One side's part in a round of a general model (see blocks.singles), or empty arrays.
 
+    For A they are indexed by child and by class; for B, by place in a row of messages and of scores.
+    """
+
+    skip: Floats
+    scale: Floats
+    label: Indices
+    score_scale: Floats
+
+
+class Round(NamedTuple):
+    rows: RowPlan
     columns: Columns
-    place_of: Indices  # for each vertex, its place in a row of scores
+    factors_a: Factors
+    factors_b: Factors
+    class_of: Indices  # for each vertex of A
+    place_of: Indices  # for each vertex of B, its place in a row of scores
 
 
 class Schedule(NamedTuple):
-    rounds: list[tuple[RowPlan, ColumnPlan]]
+    """The first round reads a row for each weight of A, with a place after the padding for each of B."""
+
+    rounds: list[Round]
+    weights_a: Floats  # the different edge weights; one zero if the model has none
+    weights_b: Floats
     rows: int  # the shape of the message buffer
     width: int
+    top_a: int  # the largest degrees
+    top_b: int
 
 
-def schedule(a: Graph, b: Graph, depth: int) -> Schedule:
-    """Before the first round, row 0 must hold the padding and then the starting message."""
-    rounds = list(zip(_row_plans(a, depth), _column_plans(b, depth), strict=True))
-    rows = 1 + max(int(plan.reads.max(initial=0)) for plan, _ in rounds)
-    width = max(len(plan.columns.source) for _, plan in rounds)
-    return Schedule(rounds, rows, max(width, 2 * LANES))
+_NO_FACTORS = Factors(np.empty(0), np.empty(0), np.empty(0, np.int32), np.empty(0))
 
 
-def _row_plans(graph: Graph, depth: int) -> Iterator[RowPlan]:
-    colour, row_of = np.zeros(2 * len(graph.edges), np.int32), np.zeros(1, np.int32)
+def schedule(a: Graph, b: Graph, model: Model, depth: int) -> Schedule:
+    (weights_a, labels_a), (weights_b, labels_b) = _labels(a, model), _labels(b, model)
+    singles = model.edges.log_single_weights(max(a.top_degree, b.top_degree))
+    if singles is None and model.weights:
+        singles = np.empty((0, 0, 0))
     # Largest degree first: threads then finish together, and each class is shaped like the next.
-    rank = np.argsort(np.argsort(-graph.degrees, kind="stable"))
-    half_edges = Graph(graph.n, rank[graph.edges]).half_edges
-    for _ in range(depth):
-        classes, class_of, gives, colour, colours = _refine(half_edges, colour)
-        reads, writes, row_of = _assign_rows(classes, gives, colours, row_of)
-        yield RowPlan(classes.start[: classes.count[0] + 1], reads, writes, class_of[rank])
+    rank = np.argsort(np.argsort(-a.degrees, kind="stable"))
+    sides = zip(
+        _row_plans(refinements(Graph(a.n, rank[a.edges]), labels_a, singles, depth), len(weights_a)),
+        _column_plans(refinements(b, labels_b, singles, depth), len(weights_b)),
+        strict=True,
+    )
+    rounds = [
+        Round(rows, columns, factors_a, factors_b, class_of[rank], place_of)
+        for (rows, factors_a, class_of), (columns, factors_b, place_of) in sides
+    ]
+    rows = max(len(weights_a), *(1 + int(each.rows.reads.max(initial=0)) for each in rounds))
+    width = max((len(weights_b) // LANES + 2) * LANES, *(len(each.columns.source) for each in rounds))
+    return Schedule(rounds, weights_a, weights_b, rows, width, a.top_degree, b.top_degree)
 
 
-def _column_plans(graph: Graph, depth: int) -> Iterator[ColumnPlan]:
-    colour, source = np.zeros(2 * len(graph.edges), np.int32), np.full(1, LANES, np.int32)
-    for _ in range(depth):
-        classes, class_of, gives, colour, colours = _refine(graph.half_edges, colour)
-        columns, source = _assign_columns(classes, gives, colours, source)
-        yield ColumnPlan(columns, columns.place[class_of])
+def _labels(graph: Graph, model: Model) -> tuple[Floats, Indices]:
+    if model.weights is None or graph.weights is None or not len(graph.edges):
+        return np.zeros(1), np.zeros(len(graph.edges), np.int32)
+    values, labels = np.unique(graph.weights, return_inverse=True)
+    return values, labels.astype(np.int32)
 
 
-@entry
-def _refine(half_edges: HalfEdges, colour: Indices) -> tuple[Classes, Indices, Indices, Indices, int]:
-    """One round of colour refinement. colour[e] is the class of the subtree that half-edge e leads into.
-
-    Returns the vertex classes, each vertex's class, the colour that each class gives back to each of
-    its children, the new colour of each half-edge, and the number of colours.
-    """
-    start, n = half_edges.start, len(half_edges.start) - 1
-    class_of = np.empty(n, np.int32)
-    classes = classify(start, colour, 0, n, class_of)
-    gives, colours = _leave_each_out(classes)
-    refined = np.empty_like(colour)
-    for v in range(n):
-        for e in range(start[v], start[v + 1]):
-            child = classes.start[class_of[v]]
-            while classes.children[child] != colour[e]:
-                child += 1
-            refined[half_edges.reverse[e]] = gives[child]
-    return classes, class_of, gives, refined, colours
+def _row_plans(steps: Iterator[Refinement], labels: int) -> Iterator[tuple[RowPlan, Factors, Indices]]:
+    row_of = np.arange(labels, dtype=np.int32)
+    for step in steps:
+        reads, writes, row_of = _assign_rows(step.classes, step.gives, len(step.labels), row_of)
+        factors = _NO_FACTORS
+        if step.singles:
+            below, given, roots = step.singles
+            skips = below.skip[step.classes.children[: len(step.gives)]]
+            factors = Factors(skips, given.scale[step.gives], step.labels[step.gives], roots.scale)
+        yield RowPlan(step.classes.start[: step.classes.count[0] + 1], reads, writes), factors, step.class_of
 
 
-@kernel
-def _leave_each_out(classes: Classes) -> tuple[Indices, int]:
-    first, children, count = classes.start, classes.children, classes.count[0]
-    room = 0
-    for k in range(count):
-        for child in range(first[k], first[k + 1]):
-            if child == first[k] or children[child] != children[child - 1]:
-                room += first[k + 1] - first[k]
-    rests, gives = new_classes(first[count], room), np.empty(first[count], np.int32)
-    for k in range(count):
-        for child in range(first[k], first[k + 1]):
-            if child > first[k] and children[child] == children[child - 1]:
-                gives[child] = gives[child - 1]
-                continue
-            free = rests.start[rests.count[0]] - first[k]
-            for other in range(first[k], first[k + 1] - 1):
-                rests.children[free + other] = children[other + (other >= child)]
-            gives[child] = intern(rests, first[k + 1] - first[k] - 1)
-    return gives, rests.count[0]
+def _column_plans(steps: Iterator[Refinement], labels: int) -> Iterator[tuple[Columns, Factors, Indices]]:
+    source = np.arange(LANES, LANES + labels, dtype=np.int32)
+    for step in steps:
+        columns, places, source = _assign_columns(step.classes, step.gives, len(step.labels), source)
+        factors = _NO_FACTORS
+        if step.singles:
+            below, given, roots = step.singles
+            width = len(columns.source)
+            factors = Factors(*np.zeros((2, width)), np.zeros(width, np.int32), np.zeros(len(columns.degree)))
+            factors.skip[places] = below.skip[step.classes.children[: len(places)]]
+            factors.scale[places], factors.label[places] = given.scale[step.gives], step.labels[step.gives]
+            factors.score_scale[columns.place] = roots.scale
+        yield columns, factors, columns.place[step.class_of]
 
 
 @entry
@@ -140,12 +150,12 @@ def _assign_rows(classes: Classes, gives: Indices, colours: int, row_of: Indices
 @entry
 def _assign_columns(
     classes: Classes, gives: Indices, colours: int, source: Indices
-) -> tuple[Columns, Indices]:
-    """The lanes of this round, and the place in a row where each new colour will be written."""
+) -> tuple[Columns, Indices, Indices]:
+    """The lanes of this round; each child's place in a row of messages; and each new colour's."""
     columns = lay_out(classes, source)
-    written = np.empty(colours, np.int32)
+    places, written = np.empty(len(gives), np.int32), np.empty(colours, np.int32)
     for k in range(classes.count[0]):
         at = columns.start[columns.place[k] // LANES - 1] + columns.place[k] % LANES
-        for c in range(classes.start[k + 1] - classes.start[k]):
-            written[gives[classes.start[k] + c]] = at + c * LANES
-    return columns, written
+        for child in range(classes.start[k], classes.start[k + 1]):
+            places[child] = written[gives[child]] = at + (child - classes.start[k]) * LANES
+    return columns, places, written

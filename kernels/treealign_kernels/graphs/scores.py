@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..compiled.jit import entry
 from ..compiled.numbers import LARGEST, ZERO, unpack_logs
 from ..compiled.vectors import LANES, at_least, lane_sum, larger, largest_lane, load, multiply_add, splat
-from .schedule import ColumnPlan, RowPlan
+from .schedule import Round
 
 TIE = 1e-12  # scores whose logarithms differ by less, relative to max(1, |log2 L|), are tied
 
@@ -19,9 +19,9 @@ def check_range(largest: float) -> None:
 class Matrix:
     """Every score."""
 
-    def __init__(self, rows: RowPlan, side: ColumnPlan) -> None:
-        self.class_of, self.place_of = rows.class_of, side.place_of
-        self.by_class = np.empty((len(rows.start) - 1, len(side.place_of)))
+    def __init__(self, this: Round) -> None:
+        self.class_of, self.place_of = this.class_of, this.place_of
+        self.by_class = np.empty((len(this.rows.start) - 1, len(this.place_of)))
 
     def __call__(self, first: int, scores: Floats) -> None:
         check_range(scores.max())
@@ -34,13 +34,65 @@ class Matrix:
 class Argmax:
     """For each class of A: the best packed score, the least one tied with it, and how many vertices tie."""
 
-    def __init__(self, rows: RowPlan, side: ColumnPlan) -> None:
-        self.vertices = np.bincount(side.place_of, minlength=len(side.columns.degree)).astype(float)
-        self.table = np.empty((3, len(rows.start) - 1))
+    def __init__(self, this: Round) -> None:
+        self.vertices = np.bincount(this.place_of, minlength=len(this.columns.degree)).astype(float)
+        self.table = np.empty((3, len(this.rows.start) - 1))
         self.best, self.cutoff, self.ties = self.table
 
     def __call__(self, first: int, scores: Floats) -> None:
         check_range(_find_best(scores, self.vertices, first, self.table))
+
+
+class Posterior(Argmax):
+    """Also the posterior chance of the best vertex, L over its row's sum, and the row's mean ln L."""
+
+    def __init__(self, this: Round) -> None:
+        super().__init__(this)
+        self.chance, self.mean_log = np.empty((2, len(self.best)))
+        self.real = slice(LANES, LANES + len(this.columns.place))
+
+    def __call__(self, first: int, scores: Floats) -> None:
+        super().__call__(first, scores)
+        rows, vertices = slice(first, first + len(scores)), self.vertices[self.real]
+        logs = unpack_logs(scores[:, self.real])
+        self.mean_log[rows] = np.einsum("kp,p->k", logs, vertices) / vertices.sum()
+        np.maximum(logs, ZERO, out=logs)  # a row of zeros has a uniform posterior
+        logs -= logs.max(1, keepdims=True)
+        total = np.einsum("kp,p->k", np.exp(np.maximum(logs, -100.0, out=logs), out=logs), vertices)
+        self.chance[rows] = 1 / np.maximum(total, self.ties[rows])
+
+
+class ByClass:
+    """Items that belong to vertices of A, arranged so that those of a tile are easy to find."""
+
+    def __init__(self, this: Round, vertices: Ints) -> None:
+        self.classes = this.class_of[vertices]
+        self.order = np.argsort(self.classes, kind="stable")
+        self.bounds = np.searchsorted(self.classes, np.arange(len(this.rows.start)), sorter=self.order)
+
+    def __call__(self, first: int, count: int) -> tuple[Ints, Ints]:
+        """The items in the tile, and their rows in it."""
+        items = self.order[self.bounds[first] : self.bounds[first + count]]
+        return items, self.classes[items] - first
+
+
+class Choice(Posterior):
+    """Also the argmax estimator: for each vertex of A, one of its best partners, uniformly at random."""
+
+    def __init__(self, this: Round, rng: np.random.Generator) -> None:
+        super().__init__(this)
+        self.class_of, self.place_of = this.class_of, this.place_of
+        self.in_tile = ByClass(this, np.arange(len(this.class_of)))
+        self.draws = rng.random(len(this.class_of))
+        self.partner = np.empty(len(this.class_of), np.int64)
+
+    def __call__(self, first: int, scores: Floats) -> None:
+        super().__call__(first, scores)
+        vertices, rows = self.in_tile(first, len(scores))
+        tied = (scores >= self.cutoff[first : first + len(scores), None])[:, self.place_of]
+        counts = tied.sum(1)
+        picks = (counts.cumsum() - counts)[rows] + (self.draws[vertices] * counts[rows]).astype(np.int64)
+        self.partner[vertices] = np.flatnonzero(tied)[picks] % len(self.place_of)
 
 
 @entry

@@ -1,57 +1,95 @@
 """KL_d, the mean of ln L over correlated pairs, at every depth from the same samples."""
 
+import functools
+import operator
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
 import numpy as np
 
-from ..arrays import Floats
-from ..blocks.weights import poisson_weights
-from ..compiled.jit import entry
+from ..arrays import Floats, Indices
+from ..blocks.weights import weight_table
+from ..compiled.jit import entry, hot
+from ..models.model import EdgeLaw, Model
 from ..streams import stream_key
 from .exact import depth_one_logs
-from .likelihood import KEPT_ROWS, log_likelihoods
-from .sampling import Law, Offspring, poisson_offspring, sample_pair, sample_stream
+from .likelihood import KEPT_ROWS, Ratios, Tables, log_likelihoods, new_space
+from .sampling import Law, Offspring, Tree, sample_pair, sample_stream
 from .tally import COLUMNS, FIRST_CONTROL, LOG_L, STEP, Tally
+from .weighted import add_weights
 
 AT_ONCE = 1 << 12
 
 
-def tally_samples(lam: float, s: float, depth: int, seed: int, samples: range) -> list[Tally]:
+class _Out(NamedTuple):
+    """Arrays (samples, depth)."""
+
+    log_l: Floats
+    shared: Indices  # vertices of both trees in generation d
+    evidence: Floats  # ln L_1, summed over those of generation d - 1
+
+
+def tally_samples(model: Model, depth: int, seed: int, samples: range, threads: int = 1) -> list[Tally]:
     """One tally for each depth from 1."""
-    tallies = [Tally()] * depth
-    for first in range(samples.start, samples.stop, AT_ONCE):
-        values = sample_values(lam, s, depth, seed, range(first, min(first + AT_ONCE, samples.stop)))
-        tallies = [total + Tally.of(values[d]) for d, total in enumerate(tallies)]
+
+    def tally(first: int) -> list[Tally]:
+        return list(map(Tally.of, sample_values(model, depth, seed, samples[first : first + step])))
+
+    step = AT_ONCE if threads == 1 else min(len(samples) // (8 * threads) + 1, AT_ONCE)
+    tallies, pool = [Tally()] * depth, ThreadPoolExecutor(threads)
+    try:
+        for batch in pool.map(tally, range(0, len(samples), step)):
+            tallies = list(map(operator.add, tallies, batch))
+    finally:
+        pool.shutdown(cancel_futures=True)
     return tallies
 
 
-def sample_values(
-    lam: float, s: float, depth: int, seed: int, samples: range, budget: int = KEPT_ROWS
-) -> Floats:
+def tree_key(model: Model, seed: int) -> np.uint64:
+    return np.uint64(stream_key("trees", *model.edges.key, seed))
+
+
+def sample_values(model: Model, depth: int, seed: int, samples: range, budget: int = KEPT_ROWS) -> Floats:
     """The columns of a tally, as an array (depth, samples, COLUMNS).
 
     The controls describe the shared subtree, whose size drives ln L and whose means are known: how many
     vertices it has, and the sum of ln L_1 over them; in the last generation, in all, and at the root.
     """
-    offspring = poisson_offspring(lam, s)
-    top = offspring.top_degree
-    local = depth_one_logs(lam, s, top)
-    key = np.uint64(stream_key("trees", lam, s, seed))
-    table = poisson_weights(lam, s, top, top)
-    log_l, shared, evidence = _draw(offspring, table, local, key, samples.start, len(samples), depth, budget)
+    offspring, key, shape = model.edges.offspring, tree_key(model, seed), (len(samples), depth)
+    tables, local = tables_of(model.edges)
+    out = _Out(np.empty(shape), np.empty(shape, np.int32), np.zeros(shape))
+    if model.weights:
+        for i, sample in enumerate(samples):
+            a, b, twins = draw_pair(offspring, key, sample, out.shared[i])
+            weighted = add_weights(a, b, twins, model.weights, np.random.default_rng((int(key), sample)))
+            _score_one(*weighted, twins, tables, local, budget, out, i)
+    else:
+        _score_many(offspring, key, samples.start, tables, local, budget, out)
 
     (root_children, root_evidence), (children, later_evidence) = (_means(law, local) for law in offspring[:2])
     expected = root_children * children ** np.arange(depth)
-    shared -= expected
-    evidence -= np.concatenate(([root_evidence], expected[:-1] * later_evidence))
+    shared = out.shared - expected
+    evidence = out.evidence - np.concatenate(([root_evidence], expected[:-1] * later_evidence))
 
     values = np.ones((depth, len(samples), COLUMNS))
-    values[..., LOG_L], values[..., STEP] = log_l.T, np.diff(log_l, prepend=0.0).T
+    values[..., LOG_L], values[..., STEP] = out.log_l.T, np.diff(out.log_l, prepend=0.0).T
     controls = (shared, shared.cumsum(1), evidence, evidence.cumsum(1), evidence[:, :1])
     for column, control in enumerate(controls, FIRST_CONTROL):
         values[..., column] = control.T
-    values[0, :, FIRST_CONTROL + 2 :] = (
-        0.0  # these are ln L_1 itself; KL_1 stays a measurement that can be checked
-    )
+    values[0, :, FIRST_CONTROL + 2 :] = 0.0  # these are ln L_1 itself; KL_1 stays a measurement to check
     return values
+
+
+@functools.lru_cache(maxsize=8)
+def tables_of(law: EdgeLaw) -> tuple[Tables, Floats]:
+    """The weights, and ln L_1 by degrees (0 where L_1 is 0)."""
+    top = law.offspring.top_degree
+    root, below = law.log_weights(top, top)
+    singles, local = law.log_single_weights(top), depth_one_logs(law, top)
+    tables = weight_table(root, root), weight_table(below, below)
+    return Tables(*tables, np.empty((0, 0, 0)) if singles is None else singles), np.where(
+        local > -np.inf, local, 0
+    )
 
 
 def _means(law: Law, local: Floats) -> tuple[float, float]:
@@ -59,28 +97,45 @@ def _means(law: Law, local: Floats) -> tuple[float, float]:
     return float(np.sum(law.chances * both)), float(np.sum(law.chances * local[only_a + both, only_b + both]))
 
 
+@hot
+def _add_evidence(a: Tree, b: Tree, twins: Indices, local: Floats, out: _Out, i: int) -> None:
+    twin = 0
+    for k in range(out.shared.shape[1]):
+        for _ in range(out.shared[i, k - 1] if k else 1):
+            u, v = twins[twin, 0], twins[twin, 1]
+            out.evidence[i, k] += local[a.start[u + 1] - a.start[u], b.start[v + 1] - b.start[v]]
+            twin += 1
+
+
 @entry
-def _draw(
-    offspring: Offspring,
-    table: Floats,
+def _score_many(
+    offspring: Offspring, key: np.uint64, first: int, tables: Tables, local: Floats, budget: int, out: _Out
+) -> None:
+    space, ratios = new_space(), Ratios(np.empty(0), np.empty(0, np.int64))
+    for i in range(len(out.log_l)):
+        a, b, twins = sample_pair(offspring, sample_stream(key, first + i), out.shared[i])
+        log_likelihoods(a, b, tables, ratios, budget, space, out.log_l[i])
+        _add_evidence(a, b, twins, local, out, i)
+
+
+@entry
+def draw_pair(
+    offspring: Offspring, key: np.uint64, sample: int, shared: Indices
+) -> tuple[Tree, Tree, Indices]:
+    return sample_pair(offspring, sample_stream(key, sample), shared)
+
+
+@entry
+def _score_one(
+    a: Tree,
+    b: Tree,
+    ratios: Ratios,
+    twins: Indices,
+    tables: Tables,
     local: Floats,
-    key: np.uint64,
-    first: int,
-    count: int,
-    depth: int,
     budget: int,
-) -> tuple[Floats, Floats, Floats]:
-    """Arrays (count, depth): ln L; shared vertices in generation d; `local` summed over those in d - 1."""
-    log_l, shared, evidence = np.empty((count, depth)), np.empty((count, depth)), np.zeros((count, depth))
-    space, shared_in = [np.empty(0) for _ in range(3)], np.empty(depth, np.int32)
-    for i in range(count):
-        a, b, twins = sample_pair(offspring, sample_stream(key, first + i), shared_in)
-        log_likelihoods(a, b, table, budget, space, log_l[i])
-        twin = 0
-        for k in range(depth):
-            shared[i, k] = shared_in[k]
-            for _ in range(shared_in[k - 1] if k else 1):
-                u, v = twins[twin, 0], twins[twin, 1]
-                evidence[i, k] += local[a.start[u + 1] - a.start[u], b.start[v + 1] - b.start[v]]
-                twin += 1
-    return log_l, shared, evidence
+    out: _Out,
+    i: int,
+) -> None:
+    log_likelihoods(a, b, tables, ratios, budget, new_space(), out.log_l[i])
+    _add_evidence(a, b, twins, local, out, i)

@@ -4,8 +4,6 @@ Sample i has a random stream of its own and is drawn one generation at a time, s
 tree in any batch, and a deeper draw extends a shallower one.
 """
 
-import functools
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +46,7 @@ class Tree(NamedTuple):
 
     start: Indices
     level: Indices
+    label: Indices  # of the weight of the edge above each vertex; empty if the model has none
 
 
 def law_of(chances: Floats) -> Law:
@@ -55,22 +54,6 @@ def law_of(chances: Floats) -> Law:
     counts = np.argwhere(chances > NEGLIGIBLE)
     cumulative = np.cumsum(chances[tuple(counts.T)])
     return Law(cumulative / cumulative[-1], np.ascontiguousarray(counts, np.int32))
-
-
-def poisson_chances(mean: float) -> Floats:
-    """The Poisson law, as far as it is not negligible."""
-    if mean == 0:
-        return np.ones(1)
-    counts = range(int(mean + 10 * math.sqrt(mean)) + 30)
-    chances = np.exp([k * math.log(mean) - mean - math.lgamma(k + 1) for k in counts])
-    return chances[: np.flatnonzero(chances > NEGLIGIBLE)[-1] + 1]
-
-
-@functools.lru_cache(maxsize=8)
-def poisson_offspring(lam: float, s: float) -> Offspring:
-    alone, both = poisson_chances(lam * (1 - s)), poisson_chances(lam * s)
-    law = law_of(np.einsum("a,b,c->abc", alone, alone, both))
-    return Offspring(law, law, law_of(poisson_chances(lam)[:, None, None]))
 
 
 @hot
@@ -82,7 +65,7 @@ def _mix(z: np.uint64) -> np.uint64:
 
 
 @hot
-def uniform(stream: np.uint64, position: int) -> float:
+def _uniform(stream: np.uint64, position: int) -> float:
     """The number at a position of a stream, in [0, 1)."""
     return (
         float(_mix(stream + np.uint64(position) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(11)) * 2.0**-53
@@ -137,7 +120,7 @@ def sample_pair(offspring: Offspring, stream: np.uint64, shared_in: Indices) -> 
         a, b, law, shared = starts[0], starts[1], offspring.shared if k else offspring.root, 0
         for twin in range(first, stop):
             drawn += 1
-            pick = _draw(law, uniform(stream, drawn))
+            pick = _draw(law, _uniform(stream, drawn))
             twins[3 * twin + 2] = both = law.counts[pick, 2]
             a[twins[3 * twin] + 1] = law.counts[pick, 0] + both
             b[twins[3 * twin + 1] + 1] = law.counts[pick, 1] + both
@@ -147,7 +130,7 @@ def sample_pair(offspring: Offspring, stream: np.uint64, shared_in: Indices) -> 
             for v in range(levels[side, k], levels[side, k + 1]):
                 if start[v + 1] < 0:
                     drawn += 1
-                    pick = _draw(law, uniform(stream, drawn))
+                    pick = _draw(law, _uniform(stream, drawn))
                     start[v + 1] = law.counts[pick, 0] + law.counts[pick, 2]
                 start[v + 1] += start[v]
             levels[side, k + 2] = start[levels[side, k + 1]]
@@ -159,4 +142,9 @@ def sample_pair(offspring: Offspring, stream: np.uint64, shared_in: Indices) -> 
                 twins[3 * free + 1] = b[twins[3 * twin + 1]] + child
                 free += 1
         first, stop = stop, free
-    return Tree(starts[0], levels[0]), Tree(starts[1], levels[1]), twins[: 3 * stop].reshape((stop, 3))
+    none = np.empty(0, np.int32)
+    return (
+        Tree(starts[0], levels[0], none),
+        Tree(starts[1], levels[1], none),
+        twins[: 3 * stop].reshape((stop, 3)),
+    )

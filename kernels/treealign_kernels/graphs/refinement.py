@@ -1,0 +1,80 @@
+"""Colour refinement on one graph: which half-edges lead into isomorphic subtrees, depth by depth."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..blocks.classes import Classes, classify, intern, new_classes
+from ..blocks.singles import Singles, next_singles
+from ..compiled.jit import entry, kernel
+from .graph import Graph, HalfEdges
+
+
+class Refinement(NamedTuple):
+    classes: Classes  # of vertices; their children are the colours of the round before
+    class_of: Indices
+    gives: Indices  # for each child of each class, the new colour of the half-edge back from it
+    labels: Indices  # for each new colour
+    singles: tuple[Singles, Singles, Singles] | None  # of the old colours, the new ones, and the classes
+
+
+def refinements(
+    graph: Graph, labels: Indices, single_weights: Floats | None, depth: int
+) -> Iterator[Refinement]:
+    """colour[e] is the class of the subtree that half-edge e leads into. It starts as its edge's label."""
+    colour = labels[graph.half_edges.edge]
+    label_of = np.arange(labels.max(initial=0) + 1, dtype=np.int32)
+    below, singles = Singles(*np.zeros((3, len(label_of)))), None
+    for _ in range(depth):
+        classes, class_of, gives, colour, colours = _refine(graph.half_edges, colour, label_of)
+        label_of = colours.label[: colours.count[0]]
+        if single_weights is not None:
+            given, roots = _singles(classes, colours, below, single_weights)
+            singles, below = (below, given, roots), given
+        yield Refinement(classes, class_of, gives, label_of, singles)
+
+
+@entry
+def _singles(classes: Classes, colours: Classes, below: Singles, weights: Floats) -> tuple[Singles, Singles]:
+    return next_singles(colours, below, weights, False), next_singles(classes, below, weights, True)
+
+
+@entry
+def _refine(
+    half_edges: HalfEdges, colour: Indices, label_of: Indices
+) -> tuple[Classes, Indices, Indices, Indices, Classes]:
+    start, n = half_edges.start, len(half_edges.start) - 1
+    class_of = np.empty(n, np.int32)
+    classes = classify(start, colour, label_of[:0], 0, n, class_of)
+    gives, colours = _leave_each_out(classes, label_of)
+    refined = np.empty_like(colour)
+    for v in range(n):
+        for e in range(start[v], start[v + 1]):
+            child = classes.start[class_of[v]]
+            while classes.children[child] != colour[e]:
+                child += 1
+            refined[half_edges.reverse[e]] = gives[child]
+    return classes, class_of, gives, refined, colours
+
+
+@kernel
+def _leave_each_out(classes: Classes, label_of: Indices) -> tuple[Indices, Classes]:
+    first, children, count = classes.start, classes.children, classes.count[0]
+    room = 0
+    for k in range(count):
+        for child in range(first[k], first[k + 1]):
+            if child == first[k] or children[child] != children[child - 1]:
+                room += first[k + 1] - first[k]
+    rests, gives = new_classes(first[count], room), np.empty(first[count], np.int32)
+    for k in range(count):
+        for child in range(first[k], first[k + 1]):
+            if child > first[k] and children[child] == children[child - 1]:
+                gives[child] = gives[child - 1]
+                continue
+            free = rests.start[rests.count[0]] - first[k]
+            for other in range(first[k], first[k + 1] - 1):
+                rests.children[free + other] = children[other + (other >= child)]
+            gives[child] = intern(rests, first[k + 1] - first[k] - 1, label_of[children[child]])
+    return gives, rests

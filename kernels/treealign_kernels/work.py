@@ -1,0 +1,139 @@
+"""How long a run or a sample will take, counted from its classes without solving a block.
+
+Times are in seconds of one reference core. `slowness` relates that to the machine at hand.
+"""
+
+import functools
+import math
+import time
+
+import numpy as np
+
+from .arrays import Floats, Indices
+from .blocks.rows import LAYER_BUDGET, scratch_size
+from .compiled.jit import entry
+from .compiled.vectors import LANES
+from .graphs.observables import observe
+from .graphs.schedule import Schedule, schedule
+from .models.catalogue import build_model
+from .models.model import Model
+from .trees.divergence import draw_pair, tree_key
+from .trees.generations import generations, last_cut
+from .trees.likelihood import KEPT_ROWS
+from .trees.sampling import Tree
+
+# Per vector of LANES blocks: the block itself, each entry, and each multiply-add.
+BLOCK, ENTRY, TERM = 16e-9, 8e-9, 2.2e-9
+DIAGNOSTICS = 70e-9  # per vector of scores
+RUN, ROUND, HALF_EDGE = 300e-6, 170e-6, 100e-9
+GENERATION, VERTEX, WEIGHTED_SAMPLE = 3e-6, 90e-9, 100e-6
+GENERAL = 1.6  # a general model's rescaling, as a factor
+PILOT_VERTICES, PILOT_SAMPLES = 2_000_000, 300
+MOST_COLUMNS = 200  # larger blocks are counted as this large, which is hopeless enough
+
+
+@functools.cache
+def terms(rows: int, cols: int, cavities: bool) -> float:
+    """Multiply-adds of one block of blocks.recursion."""
+    cols = min(cols, MOST_COLUMNS)
+    by_row = np.cumsum([float(math.comb(cols, size) * (cols - size)) for size in range(cols + 1)])
+    forward = by_row[: min(rows, cols)].sum() + max(rows - cols, 0) * by_row[-1]
+    kept = max(LAYER_BUDGET // (2 * LANES << cols) - 1, 1)
+    return forward * (3 + (-(-rows // kept) - 1) / 2 if cavities else 1) + 2.0**cols
+
+
+def _count(degrees: Indices, widths: Indices, cavities: bool) -> Floats:
+    """Vectors of blocks, of entries and of multiply-adds, for classes of A and groups of B."""
+    total, groups = np.zeros(3), list(zip(*np.unique(widths, return_counts=True), strict=True))
+    for a, classes in zip(*np.unique(degrees, return_counts=True), strict=True):
+        for b, count in groups:
+            rows, cols = int(max(a, b)), int(min(a, b))
+            total += float(classes * count) * np.array([1, rows * cols, terms(rows, cols, cavities)])
+    return total
+
+
+def graph_counts(plan: Schedule) -> Floats:
+    """Vectors of blocks, of entries and of multiply-adds in a whole run."""
+    counts = [_count(np.diff(it.rows.start), np.diff(it.columns.start) // LANES, True) for it in plan.rounds]
+    return np.sum(counts, axis=0)
+
+
+def graph_seconds(plan: Schedule, diagnostics: bool = False) -> float:
+    counts, first = graph_counts(plan), plan.rounds[0]
+    blocks = (
+        counts
+        @ (BLOCK + diagnostics * DIAGNOSTICS, ENTRY, TERM)
+        * (GENERAL if len(first.factors_b.skip) else 1)
+    )
+    each_round = ROUND * (1 + diagnostics) + HALF_EDGE * (len(first.class_of) + len(first.place_of))
+    return float(RUN + len(plan.rounds) * each_round + blocks)
+
+
+def _generation_sizes(model: Model, depth: int) -> Floats:
+    shared = model.edges.offspring.shared
+    growth = float(shared.chances @ shared.counts[:, ::2].sum(1))
+    return model.edges.mean_degree * growth ** np.minimum(np.arange(depth), 200 / math.log(max(growth, 2)))
+
+
+def tree_memory(model: Model, depth: int) -> float:
+    """The bytes that a large sample needs."""
+    root, sizes = model.edges.offspring.root, _generation_sizes(model, depth)
+    likely = root.counts[root.chances > 1e-7]
+    top = int((likely[:, :2].min(1) + likely[:, 2]).max(initial=0))
+    ratios = 400 * sizes[-1] ** 2 if model.weights else 0
+    rows = 8 * min(KEPT_ROWS, sizes[-1] ** 2)
+    return float(1500 * sizes.sum() + rows + ratios + 8.0 * scratch_size(top, top, False))
+
+
+def tree_seconds(model: Model, depth: int) -> float:
+    """Of one sample, on average."""
+    offspring, sizes = model.edges.offspring, _generation_sizes(model, depth)
+    # Pilot trees stop where they get too large; each further generation multiplies the pairs by growth².
+    reach = max(int(np.searchsorted(sizes.cumsum(), PILOT_VERTICES / 40)), 1)
+    samples = int(np.clip(PILOT_VERTICES / max(sizes[:reach].sum(), 1), 40, PILOT_SAMPLES))
+    shapes, steps = np.zeros((offspring.top_degree + 1,) * 2), np.zeros(2)
+    for sample in range(samples):
+        a, b, _ = draw_pair(offspring, tree_key(model, -1), sample, np.empty(reach, np.int32))
+        if model.weights:  # weights leave next to nothing to share
+            a, b = (tree._replace(label=np.arange(tree.level[-1], dtype=np.int32)) for tree in (a, b))
+        _count_shapes(a, b, shapes, steps)
+    seconds = sum(
+        shapes[a, b] * (2 * BLOCK + a * b * ENTRY + terms(int(max(a, b)), int(min(a, b)), False) * TERM)
+        for a, b in np.argwhere(shapes)
+    )
+    general = bool(model.weights) or model.edges.log_single_weights(0) is not None
+    seconds = (
+        (seconds + steps @ (GENERATION, VERTEX))
+        / samples
+        * (sizes[-1] / sizes[reach - 1] if reach < depth else 1) ** 2
+    )
+    return float(
+        seconds * (GENERAL if general else 1) + depth * (2e-6 + WEIGHTED_SAMPLE * bool(model.weights))
+    )
+
+
+@entry
+def _count_shapes(a: Tree, b: Tree, shapes: Floats, steps: Floats) -> None:
+    for cut in range(1, last_cut(a, b, False) + 1):
+        steps[0] += cut
+        steps[1] += a.level[cut] + b.level[cut]
+        for here in generations(a, b, cut):
+            widths = np.zeros(here.top_b + 1)
+            for g in range(len(here.columns.start) - 1):
+                widths[(here.columns.start[g + 1] - here.columns.start[g]) // LANES] += 1
+            for k in range(here.classes.count[0]):
+                for width in range(len(widths)):
+                    shapes[here.classes.start[k + 1] - here.classes.start[k], width] += widths[width]
+
+
+@functools.cache
+def slowness() -> float:
+    """This machine's time for one small run, over the estimate."""
+    model = build_model({"lam": 2.5, "s": 0.7})
+    pair, times = model.pair(300, 0), []
+    for _ in range(4):
+        started = time.perf_counter()
+        plan = schedule(pair.a, pair.b, model, 8)
+        observe(pair, model, plan, False)
+        times.append(time.perf_counter() - started)
+    return float(np.median(times[1:])) / graph_seconds(plan)
