@@ -1,0 +1,1 @@
+"""Figures, the HTML report and the live page: datasets in, pictures out. Internal to treealign."""

@@ -1,0 +1,75 @@
+"""Graph alignment by sub-tree likelihood message passing. docs/python.md describes every public name."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, WorkError
+
+if TYPE_CHECKING:
+    from treealign_kernels.models.model import WeightLaw
+
+    from . import analysis
+    from .ensembles import correlated_er, correlated_pair, ensemble
+    from .graphs.files import read_graph
+    from .pairs.aligning import align
+    from .pairs.result import Alignment
+    from .pairs.scoring import diagnostics, log_scores, posterior
+    from .reporting import write_report
+    from .store.merging import merge
+    from .store.reading import open_results
+    from .sweeps.driver import run_sweep
+    from .trees import tree_kl
+
+# Imported on first use, so that `treealign --help` does not wait for numba or dask.
+_HOMES = {
+    "Alignment": ".pairs.result",
+    "WeightLaw": "treealign_kernels.models.model",
+    "align": ".pairs.aligning",
+    "correlated_er": ".ensembles",
+    "correlated_pair": ".ensembles",
+    "diagnostics": ".pairs.scoring",
+    "ensemble": ".ensembles",
+    "log_scores": ".pairs.scoring",
+    "merge": ".store.merging",
+    "open_results": ".store.reading",
+    "posterior": ".pairs.scoring",
+    "read_graph": ".graphs.files",
+    "run_sweep": ".sweeps.driver",
+    "tree_kl": ".trees",
+    "write_report": ".reporting",
+}
+
+__all__ = [
+    "Alignment",
+    "InputError",
+    "WeightLaw",
+    "WorkError",
+    "align",
+    "analysis",
+    "correlated_er",
+    "correlated_pair",
+    "diagnostics",
+    "ensemble",
+    "log_scores",
+    "merge",
+    "open_results",
+    "posterior",
+    "read_graph",
+    "run_sweep",
+    "tree_kl",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version("treealign")
+    if name == "analysis":
+        return importlib.import_module(".analysis", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module 'treealign' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,20 @@
+"""Fill in the page templates. Everything that a page needs is inside it."""
+
+import functools
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+
+_environment = jinja2.Environment(
+    loader=jinja2.PackageLoader("treealign_dashboards", "assets"), autoescape=True
+)
+
+
+@functools.cache
+def _plotly() -> str:
+    return (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment.get_template(template).render(plotly=_plotly(), **values)

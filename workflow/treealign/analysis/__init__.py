@@ -1,0 +1,19 @@
+"""From results to a phase diagram: functions from datasets to datasets.
+
+Each takes a group of a store. Unfinished cells are left out and counted, never taken as zero.
+"""
+
+from .bounds import overlap_bound, tree_bounds
+from .means import best_depth, seed_means
+from .scaling import crossover, power_law
+from .trees import tree_threshold
+
+__all__ = [
+    "best_depth",
+    "crossover",
+    "overlap_bound",
+    "power_law",
+    "seed_means",
+    "tree_bounds",
+    "tree_threshold",
+]

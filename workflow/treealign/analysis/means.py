@@ -1,0 +1,48 @@
+"""Means over seeds, and the best depth."""
+
+import warnings
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError
+
+Results = xr.Dataset | xr.DataTree
+
+
+def as_dataset(results: Results, *needed: str) -> xr.Dataset:
+    data = results.to_dataset() if isinstance(results, xr.DataTree) else results
+    for name in needed:
+        if name not in data.variables:
+            raise InputError(f"these results have no `{name}`; pass the group of the store that has it")
+    return data
+
+
+def seed_means(results: Results) -> xr.Dataset:
+    """Each observable's mean and `<name>_stderr`, with the numbers of `seeds` used and `unfinished`."""
+    data = as_dataset(results, "overlap", "seed")
+    means = xr.Dataset(attrs=data.attrs)
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # cells with one seed or none
+        for name, values in data.data_vars.items():
+            if values.dtype.kind == "f":
+                means[name] = values.mean("seed", keep_attrs=True)
+                means[f"{name}_stderr"] = values.std("seed", ddof=1, keep_attrs=False) / np.sqrt(
+                    values.count("seed")
+                )
+    means["seeds"] = data.overlap.count("seed", keep_attrs=False)
+    means["unfinished"] = data.sizes["seed"] - means.seeds
+    return means
+
+
+def best_depth(results: Results, by: str = "overlap") -> xr.Dataset:
+    """The means at the `depth` with the best mean of `by`: the highest overlap, or the lowest loss.
+
+    The depth is chosen on the mean over seeds. Choosing it per run would use the truth.
+    """
+    data = as_dataset(results, by)
+    means = seed_means(data) if "seed" in data.dims else data
+    if "d" not in means.dims:
+        return means
+    merit = -means[by] if by.endswith("loss") else means[by]
+    best = means.isel(d=merit.fillna(-np.inf).argmax("d").compute())  # type: ignore[union-attr]
+    return best.assign(depth=best.d.where(best[by].notnull())).drop_vars("d")

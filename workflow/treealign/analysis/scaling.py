@@ -1,0 +1,81 @@
+"""How the overlap changes with n, and where it crosses a level."""
+
+import numpy as np
+import xarray as xr
+
+from .. import checks
+from .crossing import NO_DATA, RESAMPLES, crossings, with_interval
+from .means import Results, as_dataset, seed_means
+
+
+def power_law(results: Results) -> xr.Dataset:
+    """Fit mean overlap = prefactor · n^exponent, by least squares on the logarithms, weighted by their errors.
+
+    `exponent_stderr` grows if the points scatter more than their errors allow. `sizes` counts the values
+    of n used; with fewer than two the fit is NaN.
+    """
+    data = as_dataset(results, "overlap", "n")
+    means = seed_means(data[["overlap"]]) if "seed" in data.dims else data
+    usable = (means.overlap > 0) & means.overlap_stderr.notnull()
+    overlap = means.overlap.where(usable)
+    weight = (1 / (means.overlap_stderr / overlap).clip(min=1e-9) ** 2).fillna(0)
+    sizes = usable.sum("n")
+    x, y = xr.ufuncs.log(means.n).where(usable), xr.ufuncs.log(overlap)
+    mean_x, mean_y = ((weight * it).sum("n") / weight.sum("n") for it in (x, y))
+    spread = (weight * (x - mean_x) ** 2).sum("n").where(sizes > 1)
+    exponent = (weight * (x - mean_x) * (y - mean_y)).sum("n") / spread
+    misfit = (weight * (y - mean_y - exponent * (x - mean_x)) ** 2).sum("n") / (sizes - 2).clip(min=1)
+    fit = {
+        "exponent": exponent,
+        "exponent_stderr": (misfit.clip(min=1) / spread) ** 0.5,
+        "prefactor": xr.ufuncs.exp(mean_y - exponent * mean_x),
+        "sizes": sizes,
+    }
+    return xr.Dataset(fit).drop_attrs()
+
+
+def crossover(results: Results, overlap: float = 0.05, *, confidence: float = 0.95) -> xr.Dataset:
+    """`s_cross`, the least s at which the mean overlap at the best depth exceeds `overlap`.
+
+    `s_low` and `s_high` come from resampling the seeds, with the depth chosen afresh each time. `verdict`
+    is "located", or says why `s_cross` is NaN. `unfinished` counts the runs left out.
+    """
+    checks.real("overlap", overlap, "between 0 and 1", lambda x: 0 < x < 1)
+    checks.real("confidence", confidence, "between 0 and 1", lambda x: 0 < x < 1)
+    runs = as_dataset(results, "overlap", "s", "seed").overlap.sortby("s").compute()
+    runs = runs if "d" in runs.dims else runs.expand_dims("d")
+
+    def along(line: np.ndarray) -> tuple[float, float, float, str]:
+        rng, known = np.random.default_rng(0), np.isfinite(line).any((1, 2))
+        if known.sum() < 2:
+            return NO_DATA
+        curves = np.array([_resampled_best(point, rng) for point in line[known]]).T
+        found = crossings(runs.s.values[known], curves - overlap)
+        value, low, high, verdict = with_interval(found[0], found[1:], confidence)
+        if (np.isfinite(line[known]).any(1).sum(1) < 2).any():  # one seed says nothing of the spread
+            low = high = np.nan
+        return value, low, high, verdict
+
+    parts = xr.apply_ufunc(
+        along,
+        runs,
+        input_core_dims=[["s", "d", "seed"]],
+        output_core_dims=[[]] * 4,
+        vectorize=True,
+        output_dtypes=[float, float, float, object],
+        keep_attrs=False,
+    )
+    found = dict(zip(("s_cross", "s_low", "s_high", "verdict"), parts, strict=True))
+    unfinished = runs.isnull().all("d").sum(["s", "seed"], keep_attrs=False)
+    return xr.Dataset(
+        found | {"unfinished": unfinished}, attrs={"overlap": overlap, "confidence": confidence}
+    )
+
+
+def _resampled_best(point: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """From (d, seed): the best mean over depths, for the seeds as they are and then for each resample."""
+    point = point[:, np.isfinite(point).any(0)]
+    seeds, known = point.shape[1], np.isfinite(point)
+    counts = np.vstack((np.ones(seeds), rng.multinomial(seeds, np.full(seeds, 1 / seeds), RESAMPLES))).T
+    with np.errstate(invalid="ignore"):
+        return np.nanmax(np.where(known, point, 0) @ counts / (known @ counts), axis=0)

@@ -1,0 +1,74 @@
+"""The threshold of the tree problem, from the growth of KL_d."""
+
+import numpy as np
+import xarray as xr
+
+from .. import checks
+from .crossing import NO_DATA, RESAMPLES, crossings, with_interval
+from .means import Results, as_dataset
+
+FEWEST_DEPTHS = 4
+
+
+def growth(results: Results) -> xr.Dataset:
+    """Whether KL_d bends up: its gain over the last quarter of the depths against the quarter before.
+
+    `growth` is (later - earlier) / (later + earlier): positive if the steps grow, as they do above the
+    threshold. Steps are taken as independent; they are in fact correlated positively, which makes a
+    difference of them less noisy than `growth_stderr` says.
+    """
+    data = as_dataset(results, "kl_step" if "kl_step" in results else "kl", "d").sortby("d")
+    if "kl_step" in data:
+        step, variance = data.kl_step, data.kl_step_stderr**2
+    else:
+        step, variance = data.kl - data.kl.shift(d=1), data.kl_stderr**2 + data.kl_stderr.shift(d=1) ** 2
+    # Along s, compare like with like: use the greatest depth that every finished value of s has reached.
+    reached = data.d.where(step.notnull()).max("d")
+    depth = reached.min("s") if "s" in reached.dims else reached
+    quarter = depth // 4
+    later, earlier = ((data.d > depth - k * quarter) & (data.d <= depth - (k - 1) * quarter) for k in (1, 2))
+    (late, late_variance), (early, early_variance) = (
+        [it.where(window, 0).sum("d", skipna=False) for it in (step, variance)] for window in (later, earlier)
+    )
+    scale = (abs(late) + abs(early) + (late_variance + early_variance) ** 0.5 / 10).clip(min=1e-300)
+    found = xr.Dataset(
+        {"growth": (late - early) / scale, "growth_stderr": (late_variance + early_variance) ** 0.5 / scale}
+    )
+    return found.where((depth >= FEWEST_DEPTHS) & reached.notnull()).assign(depth=depth).drop_attrs()
+
+
+def tree_threshold(results: Results, *, confidence: float = 0.95) -> xr.Dataset:
+    """`s_c`, where KL_d turns from concave to convex at the greatest `depth`, with `s_low` and `s_high`.
+
+    The interval covers sampling error only; a finite depth shifts the estimate too. `verdict` is "located",
+    or says why `s_c` is NaN. `unfinished` counts the values of s left out.
+    """
+    checks.real("confidence", confidence, "between 0 and 1", lambda x: 0 < x < 1)
+    rates = growth(as_dataset(results, "s").sortby("s").compute())
+
+    def along(rate: np.ndarray, error: np.ndarray) -> tuple[float, float, float, str]:
+        known = np.isfinite(rate + error)
+        if known.sum() < 2:
+            return NO_DATA
+        s, rate, error = rates.s.values[known], rate[known], error[known]
+        noise = np.random.default_rng(0).standard_normal((5 * RESAMPLES, len(s)))
+        found = crossings(s, np.vstack((rate, rate + error * noise)), last=True)
+        value, low, high, verdict = with_interval(found[0], found[1:], confidence)
+        if (
+            verdict == "located" and not (rate < -2 * error).any()
+        ):  # noise alone would dip below zero somewhere
+            return np.nan, np.nan, high, "unresolved"
+        return value, low, high, verdict
+
+    parts = xr.apply_ufunc(
+        along,
+        rates.growth,
+        rates.growth_stderr,
+        input_core_dims=[["s"]] * 2,
+        output_core_dims=[[]] * 4,
+        vectorize=True,
+        output_dtypes=[float, float, float, object],
+    )
+    found = dict(zip(("s_c", "s_low", "s_high", "verdict"), parts, strict=True))
+    extra = {"depth": rates.depth, "unfinished": rates.growth.isnull().sum("s")}
+    return xr.Dataset(found | extra, attrs={"confidence": confidence})

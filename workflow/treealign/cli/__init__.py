@@ -1,0 +1,39 @@
+"""The `treealign` command. Results go to standard output, and everything else to standard error."""
+
+import importlib
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ..errors import InputError, WorkError
+from .arguments import parser
+
+log = logging.getLogger("treealign")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exits with 0 on success, 2 on bad input, and 1 when work failed or was stopped."""
+    options = parser().parse_args(arguments)
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)
+    try:
+        getattr(importlib.import_module(f".{options.module}", __name__), options.command)(options)
+        sys.stdout.flush()
+    except (InputError, WorkError) as error:
+        log.error("treealign: %s", error)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        log.error("treealign: stopped by Ctrl-C; run the same command again to resume")
+        return 1
+    except MemoryError as error:
+        log.error("treealign: out of memory (%s); close other programs, or make the problem smaller", error)
+        return 1
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        log.error("treealign: %s; check the path, and that the disk has room", error)
+        return 1
+    return 0

@@ -1,0 +1,1 @@
+"""Where tasks run: a local cluster, an existing scheduler, or a batch system."""

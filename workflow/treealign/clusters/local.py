@@ -1,0 +1,112 @@
+"""A cluster of worker processes on this machine, on loopback."""
+
+import contextlib
+import importlib.machinery
+import logging
+import signal
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from multiprocessing import resource_tracker
+
+import dask.config
+from distributed import Client, LocalCluster
+
+from .. import checks, machine, units
+from ..errors import WorkError
+from ..sweeps.plan import Plan
+from ..sweeps.tasks import USABLE, WORKER_BYTES
+from .site import Site, check_fit, close_quietly
+
+DASHBOARD = "127.0.0.1:8787"
+DRIVER_BYTES = 300e6
+EMPTY_SECONDS = 120
+CONFIG = {
+    # A task's memory is its own arrays; dask can neither spill them nor wait them out.
+    "distributed.worker.memory.target": False,
+    "distributed.worker.memory.spill": False,
+    "distributed.worker.memory.pause": False,
+    "distributed.worker.profile.enabled": False,
+    "distributed.scheduler.allowed-failures": 2,
+}
+
+
+class LocalSite(Site):
+    """One single-threaded worker a core. If the runs are too large for that, fewer workers share the cores."""
+
+    def __init__(self, cores: int | None = None) -> None:
+        super().__init__()
+        self.cores = machine.cores() if cores is None else checks.whole("workers", cores, 1, 4096)
+        self.memory = machine.memory() - DRIVER_BYTES
+        self._stack = contextlib.ExitStack()
+        self._last_seen = float("inf")
+
+    def admit(self, plan: Plan) -> None:
+        if not hasattr(self, "client"):
+            self.size = max(min(self.cores, int(self.memory * USABLE // (plan.memory + WORKER_BYTES))), 1)
+            self.threads = max(min(self.cores, machine.cores()) // self.size, 1)
+        check_fit(plan, max(self.memory, 1) / self.size, "use a cluster")
+
+    def describe(self) -> Iterator[str]:
+        yield f"workers: {self.size}, each with {self.threads} thread(s) and {units.size(self.memory / self.size)}"
+
+    def start(self) -> Client:
+        self._stack.enter_context(dask.config.set(CONFIG))
+        self._stack.enter_context(_main_module_hidden())
+        with _deaf_to_ctrl_c(), any_dashboard_port():
+            cluster = LocalCluster(
+                n_workers=self.size,
+                threads_per_worker=1,
+                memory_limit=int(self.memory / self.size),
+                host="127.0.0.1",
+                dashboard_address=DASHBOARD,
+                worker_dashboard_address="127.0.0.1:0",
+                silence_logs=logging.CRITICAL,
+            )
+        self._stack.callback(close_quietly, cluster)
+        self.client = Client(cluster, set_as_default=False)
+        self._stack.callback(close_quietly, self.client)
+        return self.client
+
+    def adjust(self, seconds: float, tasks: int) -> None:
+        if self.workers:
+            self._last_seen = time.monotonic()
+        elif time.monotonic() - self._last_seen > EMPTY_SECONDS:
+            raise WorkError("every worker has died, and none came back")
+
+    def close(self) -> None:
+        self._stack.close()
+
+
+@contextlib.contextmanager
+def any_dashboard_port() -> Iterator[None]:
+    """If the usual port is taken dask finds another, and the address is printed anyway."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Port .* is already in use")
+        yield
+
+
+@contextlib.contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Threads and processes started here inherit the block, so the driver alone decides how to stop."""
+    resource_tracker.ensure_running()  # starting it would lift the block
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+
+
+@contextlib.contextmanager
+def _main_module_hidden() -> Iterator[None]:
+    """Workers need nothing from the user's script, so they must not run it again."""
+    main = sys.modules["__main__"]
+    previous, main.__spec__ = (
+        getattr(main, "__spec__", None),
+        importlib.machinery.ModuleSpec("__main__", None),
+    )
+    try:
+        yield
+    finally:
+        main.__spec__ = previous

@@ -1,0 +1,1 @@
+"""One pair of graphs: its scores, and its alignment."""

@@ -1,0 +1,110 @@
+"""The paper's scores for one pair of graphs, and what follows from them."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from treealign_kernels.graphs.graph import Graph, Pair
+from treealign_kernels.graphs.observables import OBSERVABLES, THRESHOLDS, observe
+from treealign_kernels.graphs.passing import memory_needed, pass_messages
+from treealign_kernels.graphs.schedule import Round, Schedule, schedule
+from treealign_kernels.graphs.scores import Argmax, Matrix
+from treealign_kernels.models.model import Model
+
+from .. import checks
+from ..ensembles import choose_model, thread_count
+from ..errors import InputError, blaming
+from ..graphs.inputs import as_graph
+from .limits import check_hubs, check_memory
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def checked_schedule(
+    a: Graph, b: Graph, model: Model, depth: int, threads: int, extra: float = 0
+) -> Schedule:
+    """Refuses a pair that is too large. `extra` is the caller's own bytes."""
+    check_hubs(a.top_degree, b.top_degree, "use the matching method")
+    plan = schedule(a, b, model, checks.whole("depth", depth, 1, checks.MOST_DEPTH))
+    check_memory(memory_needed(plan, threads) + extra, "use a smaller depth, or smaller parts of the graphs")
+    return plan
+
+
+def log_scores(
+    a: Any,
+    b: Any,
+    lam: float | None = None,
+    s: float | None = None,
+    depth: int = 10,
+    *,
+    ensemble: Model | None = None,
+    threads: int | None = None,
+) -> np.ndarray:
+    """ln L for each vertex of `a` (rows) and of `b` (columns), exactly; -inf where L is 0.
+
+    Give `lam` and `s`, or an `ensemble`.
+    """
+    model, threads = choose_model(ensemble, lam, s), thread_count(threads)
+    a, b = (as_graph(it, name, bool(model.weights)).graph for it, name in ((a, "a"), (b, "b")))
+    plan = checked_schedule(a, b, model, depth, threads, 16 * a.n * b.n)
+
+    def observer(d: int, this: Round) -> Any:
+        return Matrix(this) if d == depth else Argmax(this)
+
+    with blaming():
+        for seen in pass_messages(plan, model, observer, threads):  # noqa: B007
+            pass
+    return seen.log_scores()
+
+
+def posterior(
+    a: Any,
+    b: Any,
+    lam: float | None = None,
+    s: float | None = None,
+    depth: int = 10,
+    *,
+    ensemble: Model | None = None,
+    threads: int | None = None,
+) -> np.ndarray:
+    """The scores with each row scaled to sum to 1. A row of zeros becomes uniform."""
+    logs = log_scores(a, b, lam, s, depth, ensemble=ensemble, threads=threads)
+    logs[np.isneginf(logs.max(1))] = 0
+    logs -= logs.max(1, keepdims=True)
+    np.exp(logs, out=logs)
+    return np.divide(logs, logs.sum(1, keepdims=True), out=logs)
+
+
+def diagnostics(
+    pair: tuple[Any, Any, Any],
+    lam: float | None = None,
+    s: float | None = None,
+    depth: int = 10,
+    *,
+    ensemble: Model | None = None,
+    threads: int | None = None,
+) -> "xr.Dataset":
+    """Every estimator and diagnostic of one run, at each depth, as a sweep records them.
+
+    `pair` is (a, b, truth), where truth[label in a] is the label in b.
+    """
+    import xarray as xr
+
+    model, threads = choose_model(ensemble, lam, s), thread_count(threads)
+    try:
+        given_a, given_b, partners = pair
+        a, b = as_graph(given_a, "a", bool(model.weights)), as_graph(given_b, "b", bool(model.weights))
+        truth = np.array([b.index[partners[label]] for label in a.labels])
+    except (LookupError, TypeError):
+        raise InputError(
+            "pair: must be (a, b, truth), with a vertex of b in truth for each vertex of a"
+        ) from None
+    plan = checked_schedule(a.graph, b.graph, model, depth, threads)
+    with blaming():
+        values = observe(Pair(a.graph, b.graph, truth), model, plan, True, threads)
+    variables = {
+        name: (("d", "threshold")[: it.ndim], it, {"long_name": OBSERVABLES[name].meaning})
+        for name, it in values.items()
+    }
+    return xr.Dataset(variables, {"d": np.arange(1, depth + 1), "threshold": list(THRESHOLDS)})

@@ -1,0 +1,70 @@
+"""From a store to its report."""
+
+import os
+from pathlib import Path
+
+import xarray as xr
+
+from treealign_kernels.trees.exact import OTTER
+
+from . import analysis
+from .analysis.bounds import is_poisson
+from .analysis.crossing import VERDICTS
+from .errors import InputError, WorkError
+from .store.reading import open_results
+
+MOST_FITTED = 20_000  # points; the bootstrap of a larger grid is left to the user
+
+
+def summarise(data: xr.Dataset, fits: bool = True) -> dict[str, xr.Dataset]:
+    """What the charts of one group show."""
+    poisson = is_poisson(data) and "lam" in data.dims
+    if "kl" in data:
+        summary = {"means": data.drop_vars("ledger", errors="ignore")}
+        if fits:
+            summary["threshold"] = analysis.tree_threshold(data)
+            if poisson and data.sizes["lam"] <= 50:
+                summary["threshold"] = summary["threshold"].merge(analysis.tree_bounds(data))
+    else:
+        means = analysis.seed_means(data)
+        summary = {"means": means, "best": analysis.best_depth(means)}
+        if "matrix_loss" in means:
+            summary["least_loss"] = analysis.best_depth(
+                means[["matrix_loss", "matrix_loss_stderr"]], "matrix_loss"
+            )
+        if fits and summary["best"].overlap.size <= MOST_FITTED:
+            summary["crossover"] = analysis.crossover(data)
+            if data.sizes["n"] > 1 and "d" in data.dims:
+                summary["power_law"] = analysis.power_law(means)
+        if poisson:
+            summary["bound"] = analysis.overlap_bound(data).assign_attrs(otter=OTTER)
+    for part in summary.values():
+        if "verdict" in part:
+            part["reason"] = xr.apply_ufunc(
+                VERDICTS.get, part.verdict, vectorize=True, output_dtypes=[object]
+            )
+    return summary
+
+
+def write_report(store: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
+    """Write index.html, figures and tables of means to the folder `out`, by default beside the store.
+
+    Returns the path of index.html.
+    """
+    from treealign_dashboards.report import write_page
+
+    path, results = Path(store).absolute(), open_results(store)
+    folder = path.with_name(f"{path.stem}-report") if out is None else Path(out)
+    if folder.resolve().is_relative_to(path.resolve()):
+        raise InputError(f"{folder} is inside the store; choose another --out")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}; choose another --out") from None
+    summaries = {name: summarise(group.to_dataset()) for name, group in results.children.items()}
+    try:
+        return write_page(folder, path.name, summaries, results.attrs["history"])
+    except OSError as error:
+        raise WorkError(
+            f"cannot write the report to {folder}: {error.strerror}; the store is intact"
+        ) from None

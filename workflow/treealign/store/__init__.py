@@ -1,0 +1,1 @@
+"""The result store: a zarr hierarchy with one writer. docs/store.md gives the format."""

@@ -1,0 +1,96 @@
+"""Join stores that were computed apart."""
+
+import functools
+import operator
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from treealign_kernels.trees.tally import LOG_L
+
+from ..errors import InputError, blaming
+from .layout import Layout
+from .ledger import Ledger
+from .reading import GROUPS, Contents, is_vacant, read_group, read_record
+from .writing import Writer
+
+Arrays = dict[str, np.ndarray]
+TOLERANCE = {"rtol": 1e-7, "atol": 1e-9}  # different CPUs round differently
+
+
+def merge(stores: Sequence[str | os.PathLike[str]], out: str | os.PathLike[str]) -> None:
+    """Put all the results of `stores` into `out`, beside any that it has. A conflict changes nothing."""
+    paths, out = [Path(store) for store in stores], Path(out)
+    records = [read_record(path) for path in paths]
+    with Writer(out) as writer:
+        sources = paths if is_vacant(out) else [out, *paths]
+        joined = {}
+        for name in GROUPS:
+            if found := {path: contents for path in sources if (contents := read_group(path, name))}:
+                with blaming(f"[{name}]"):
+                    joined[name] = _join(found)
+        writer.begin()
+        for name, (layout, arrays) in joined.items():
+            writer.replace(name, layout, functools.partial(_part, arrays))
+        history = writer.record["history"]
+        history.extend(run for record in records for run in record["history"] if run not in history)
+        writer.save_record()
+
+
+def _part(arrays: Arrays, name: str, region: tuple[slice, ...]) -> np.ndarray:
+    return arrays[name][region]
+
+
+def _join(found: dict[Path, Contents]) -> tuple[Layout, Arrays]:
+    layout = functools.reduce(operator.or_, (contents.layout for contents in found.values()))
+    total = {name: layout.blank(name) for name in layout.variables}
+    for path, contents in found.items():
+        if contents.damage:
+            raise InputError(f"{path}: {contents.damage[0].description}; run its sweep again first")
+        arrays = {name: layout.blank(name) for name in layout.variables}
+        for name in contents.layout.variables:
+            dims = layout.memory_dims(name)
+            places = np.ix_(
+                *(np.searchsorted(layout.axes[axis], contents.layout.axes[axis]) for axis in dims)
+            )
+            arrays[name][places] = contents.dataset[name].transpose(*dims).values
+        if conflict := (_add_samples if "ledger" in total else _add_runs)(layout, total, arrays):
+            name, index = conflict
+            at = ", ".join(
+                f"{axis} = {layout.axes[axis][k]}"
+                for axis, k in zip(layout.memory_dims(name), index, strict=True)
+            )
+            raise InputError(
+                f"conflict: {path} disagrees with the stores before it on {name} at {at}; leave one out"
+            )
+    return layout, total
+
+
+def _add_runs(layout: Layout, total: Arrays, new: Arrays) -> tuple[str, tuple[int, ...]] | None:
+    for name, values in new.items():
+        if name in layout.markers:
+            np.maximum(total[name], values, out=total[name])
+            continue
+        differ = ~(np.isnan(total[name]) | np.isnan(values) | np.isclose(total[name], values, **TOLERANCE))
+        if name != "seconds" and differ.any():
+            return name, tuple(np.argwhere(differ)[0])
+        np.copyto(total[name], values, where=np.isnan(total[name]))
+    return None
+
+
+def _add_samples(layout: Layout, total: Arrays, new: Arrays) -> tuple[str, tuple[int, ...]] | None:
+    """Sums cannot be taken apart, so of two ledgers that overlap the fuller is kept."""
+    for index in np.ndindex(total["ledger"].shape):
+        ours, theirs = Ledger.parse(total["ledger"][index]), Ledger.parse(new["ledger"][index])
+        if ours.ranges == theirs.ranges:
+            means = [it.tally.estimate(LOG_L)[0] for it in (ours, theirs)]
+            if not np.isclose(*means, equal_nan=True, **TOLERANCE):
+                return "kl", index
+        fuller = max(ours, theirs, key=lambda it: it.tally.samples)
+        total["ledger"][index] = str(fuller if ours.overlaps(theirs) else ours + theirs)
+    better = new["samples"] > total["samples"]
+    for name in total.keys() - {"ledger"}:
+        total[name][better] = new[name][better]
+    return None

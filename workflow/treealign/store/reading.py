@@ -1,0 +1,96 @@
+"""Open a store without changing it, also while a sweep is writing."""
+
+import json
+import os
+import time
+import warnings
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from ..errors import InputError
+from .durable import PARTIAL
+from .group import Damage, Group
+from .layout import Layout
+
+FORMAT = 1
+GROUPS = ("alignment", "tree", "matching")
+LOCK, STAGING = ".lock", ".staging"
+READ_ATTEMPTS = 8
+
+
+class Contents(NamedTuple):
+    layout: Layout
+    dataset: xr.Dataset
+    damage: list[Damage]
+
+
+def is_vacant(path: Path) -> bool:
+    """Nothing is there, or only what a driver leaves if it dies before it has made the store."""
+    return not path.exists() or (path.is_dir() and set(os.listdir(path)) <= {LOCK, "zarr.json" + PARTIAL})
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """The root's attributes: the format, and the provenance."""
+    if is_vacant(path):
+        raise InputError(f"there is no store at {path}; check the path, or run a sweep with --out {path}")
+    try:
+        record = json.loads((path / "zarr.json").read_bytes())["attributes"]
+        version = int(record["format_version"]) if record["program"] == "treealign" else 0
+    except (OSError, ValueError, KeyError, TypeError):
+        version = 0
+    if version < 1:
+        raise InputError(f"{path} is not a treealign store, so it was left untouched; choose another path")
+    if version > FORMAT:
+        raise InputError(
+            f"{path} has format version {version}, and this treealign reads {FORMAT}; upgrade treealign"
+        )
+    return record
+
+
+def group_folder(path: Path, name: str) -> Path | None:
+    """While a group is being replaced, the old one waits in the staging folder."""
+    return next((it for it in (path / name, path / STAGING / name, path / name) if it.exists()), None)
+
+
+def read_group(path: Path, name: str, keep: Collection[str] | None = None) -> Contents | None:
+    """A read that overlaps a replacement of the group is done again."""
+
+    def identity() -> tuple[Path, bytes] | None:
+        folder = group_folder(path, name)
+        return (folder, (folder / "zarr.json").read_bytes()) if folder else None
+
+    problem: Exception | str = "it keeps changing"
+    for _ in range(READ_ATTEMPTS):
+        try:
+            if (before := identity()) is None:
+                return None
+            group = Group(before[0])
+            contents = Contents(group.layout, *group.load(keep))
+            if identity() == before:
+                return contents
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            problem = error
+            time.sleep(0.05)
+    raise InputError(
+        f"cannot read {path / name}: {problem}; restore it from a copy, or remove it to start afresh"
+    )
+
+
+def read_groups(path: Path) -> dict[str, Contents]:
+    return {name: contents for name in GROUPS if (contents := read_group(path, name))}
+
+
+def open_results(store: str | os.PathLike[str]) -> xr.DataTree:
+    """The whole store, in memory, with sorted coordinates. Cells that are not finished are NaN.
+
+    A damaged chunk gives a warning, and its cells count as not finished.
+    """
+    record, groups = read_record(Path(store)), read_groups(Path(store))
+    for contents in groups.values():
+        for damage in contents.damage:
+            warnings.warn(f"{damage.description}; run the sweep again to recompute it", stacklevel=2)
+    root = xr.Dataset(attrs=record)
+    return xr.DataTree.from_dict({"/": root} | {name: it.dataset for name, it in groups.items()})

@@ -1,0 +1,139 @@
+"""Run a sweep: plan it, find it a cluster, and keep the store and its provenance up to date."""
+
+import contextlib
+import functools
+import logging
+import os
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from types import FrameType
+
+import xarray as xr
+from distributed import Client
+
+from ..clusters.local import LocalSite
+from ..clusters.site import ExistingSite, Site
+from ..errors import WorkError
+from ..store.group import Group
+from ..store.reading import open_results, read_group
+from ..store.writing import Writer
+from .costs import compile_kernels
+from .execution import Execution
+from .live import LivePage
+from .plan import Plan
+from .progress import Progress
+from .provenance import Provenance
+from .request import Request, Sweep
+from .spec import Spec, load_sweep
+from .stages import NEEDS, stages
+
+log = logging.getLogger("treealign")
+RESUME = "Finished work is saved; run the same command again to resume"
+
+
+def run_sweep(
+    spec: Spec, out: str | os.PathLike[str], client: Client | None = None, *, threads: int | None = None
+) -> xr.DataTree:
+    """Compute what the store `out` lacks of a sweep, and return the store as `open_results` does.
+
+    `spec` is a TOML file, the name of a shipped sweep, or a dict of its tables. Without a `client`, a local
+    cluster uses `threads` cores, or all. Raises WorkError, after saving the rest, if any task failed.
+    """
+    site = LocalSite(threads) if client is None else ExistingSite(client)
+    if failures := drive(load_sweep(spec), Path(out), site):
+        raise WorkError(failure_message(failures, out))
+    return open_results(out)
+
+
+def failure_message(failures: int, out: str | os.PathLike[str]) -> str:
+    return f"{failures} task(s) failed twice; `treealign status {out}` lists them. The same command tries them again"
+
+
+def stage_requests(sweep: Sweep, store: Path) -> Iterator[Sequence[Request]]:
+    """The tables go through their stages side by side."""
+
+    def read(kind: str) -> xr.Dataset | None:
+        contents = read_group(store, kind, NEEDS)
+        return contents.dataset if contents else None
+
+    series = [stages(request, functools.partial(read, request.kind)) for request in sweep.requests]
+    requests = [next(each) for each in series]
+    while True:
+        yield requests
+        following = [next(each, request) for each, request in zip(series, requests, strict=True)]
+        if following == requests:
+            return
+        requests = following
+
+
+def drive(sweep: Sweep, out: Path, site: Site) -> int:
+    """Returns the number of tasks that failed."""
+    with Writer(out) as writer, contextlib.ExitStack() as stack:
+        stack.callback(site.close)
+        provenance, page, caught = None, None, list[str]()
+        for requests in stage_requests(sweep, out):
+            plan = Plan(requests, out)
+            if plan.costs:
+                site.admit(plan)
+                for kind in plan.costs:
+                    compile_kernels(plan.works[kind].request)
+            if provenance is None:
+                caught = stack.enter_context(_catching_signals())
+                stack.callback(site.close)  # again, so that a second Ctrl-C cannot cut it short
+                writer.begin()
+                provenance = stack.enter_context(Provenance(writer, sweep))
+            groups = {kind: _prepare(writer, plan, kind) for kind in plan.works}
+            if not plan.costs:
+                continue
+            if page is None:
+                page = LivePage(site.start(), sweep, out)
+                log.info("Dashboard: %s   This sweep: %s", site.client.dashboard_link, page.link)
+            progress = provenance.follow(Progress(plan), site)
+            tick = functools.partial(_tick, caught, provenance, page, progress)
+            try:
+                with progress.bar:
+                    Execution(plan, groups, site, site.client, progress).run(tick)
+            except WorkError as error:
+                raise WorkError(f"{error}. {RESUME}") from None
+            page.refresh(progress, force=True)
+        if page is None:
+            log.info("Nothing to compute: %s already has it all.", out)
+        assert provenance
+        return len(provenance.failures)
+
+
+def _tick(caught: list[str], provenance: Provenance, page: LivePage, progress: Progress) -> None:
+    if caught:
+        raise WorkError(f"stopped by {caught[0]}")
+    provenance.refresh()
+    page.refresh(progress)
+
+
+def _prepare(writer: Writer, plan: Plan, kind: str) -> Group:
+    work = plan.works[kind]
+    if plan.damage[kind] and (damaged := writer.group(kind)):
+        for damage in plan.damage[kind]:
+            log.warning("%s; recomputing it.", damage.description)
+            damaged.repair(damage)
+    group = writer.grow(kind, work.layout)
+    work.save(group, [])
+    return group
+
+
+@contextlib.contextmanager
+def _catching_signals() -> Iterator[list[str]]:
+    """Note Ctrl-C and SIGTERM instead of dying of them, so that no write is cut short."""
+    caught: list[str] = []
+
+    def note(number: int, _: FrameType | None) -> None:
+        caught.append("Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name)
+
+    main = threading.current_thread() is threading.main_thread()
+    previous = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM) if main}
+    try:
+        yield caught
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -1,0 +1,58 @@
+"""How far a stage has come, as a bar and as numbers."""
+
+import logging
+import sys
+import time
+from typing import Any
+
+from tqdm import tqdm
+
+from .plan import Plan
+from .tasks import Task
+
+BAR = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}, {remaining} remaining]"
+
+
+class Progress:
+    """The bar moves by estimated cost, so that the time remaining holds for runs of mixed sizes."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.counts = {
+            kind: {"unit": it.unit, "done": it.total - int(it.missing.sum()), "failed": 0, "total": it.total}
+            for kind, it in plan.works.items()
+        }
+        self.failures: list[dict[str, Any]] = []
+        self.work, self.work_left = plan.seconds, plan.seconds
+        self.kernel_seconds, self.started = 0.0, time.monotonic()
+        self.bar = tqdm(
+            total=1.0,
+            desc=self._text(),
+            bar_format=BAR,
+            smoothing=0,
+            miniters=0,
+            mininterval=0.2 if sys.stderr.isatty() else 5,
+            disable=not logging.getLogger("treealign").isEnabledFor(logging.INFO) or not plan.seconds,
+        )
+
+    def finish(self, task: Task, count: int, seconds: float) -> None:
+        self.kernel_seconds += seconds
+        self._advance(task, "done", count)
+
+    def fail(self, task: Task, error: str) -> None:
+        self.failures.append({"table": task.kind, "parameters": task.describe(), "error": error})
+        self._advance(task, "failed", task.size)
+
+    def _advance(self, task: Task, outcome: str, count: int) -> None:
+        counts: dict[str, Any] = self.counts[task.kind]
+        counts[outcome] += count
+        self.work_left = max(self.work_left - task.seconds * count / task.size, 0.0)
+        self.bar.set_description_str(self._text(), refresh=False)
+        self.bar.update(max(1 - self.work_left / self.work - self.bar.n, 0))
+
+    def _text(self) -> str:
+        return ", ".join(f"{kind} {it['done']:,}/{it['total']:,}" for kind, it in self.counts.items())
+
+    @property
+    def seconds_left(self) -> float | None:
+        done = self.work - self.work_left
+        return (time.monotonic() - self.started) * self.work_left / done if done else None

@@ -1,0 +1,52 @@
+"""What one table of a sweep asks for, as a plain value."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Double the seeds or samples of a point until its standard error is this small, or they are `most`."""
+
+    stderr: float
+    most: int
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """Halve the interval of s that holds the crossover until it is this narrow."""
+
+    tolerance: float
+    overlap: float
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    kind: str  # the table's name, and its group in the store
+    model: Mapping[str, Any]  # what must not change within a store
+    axes: Mapping[str, np.ndarray]  # of the points: n if there is one, then the model's numbers
+    seeds: np.ndarray  # empty for trees
+    counts: np.ndarray  # for each point, how many of the first seeds or samples
+    depth: int = 1
+    diagnostics: bool = False
+    precision: Precision | None = None
+    boundary: Boundary | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.counts.shape
+
+    def point(self, index: int) -> dict[str, Any]:
+        """By flat index."""
+        place = np.unravel_index(index, self.shape)
+        return {name: values[k].item() for (name, values), k in zip(self.axes.items(), place, strict=True)}
+
+
+@dataclass(frozen=True)
+class Sweep:
+    name: str
+    tables: Mapping[str, Any]  # as typed
+    requests: tuple[Request, ...]

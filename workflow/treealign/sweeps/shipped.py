@@ -1,0 +1,22 @@
+"""The sweep and cluster files that come with the package."""
+
+import os
+from pathlib import Path
+
+from ..errors import InputError
+
+
+def folder() -> Path:
+    """In the checkout, for an editable install; else inside the package."""
+    package = Path(__file__).parents[1]
+    return package.parents[1] / "sweeps" if package.parent.name == "workflow" else package / "shipped"
+
+
+def locate(given: str | os.PathLike[str], within: str = "") -> Path:
+    """A file of that name comes before a shipped one."""
+    shipped = folder() / within
+    for path in (Path(given), shipped / f"{os.fspath(given)}.toml"):
+        if path.is_file():
+            return path
+    names = ", ".join(sorted(path.stem for path in shipped.glob("*.toml")))
+    raise InputError(f"there is no file {given}; give the path of a TOML file, or a shipped name: {names}")

@@ -1,0 +1,81 @@
+"""Say in words what a store holds, and what a sweep would cost."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from treealign_kernels.work import slowness
+
+from .. import units
+from ..clusters.site import Site
+from ..errors import InputError
+from ..store.reading import GROUPS, is_vacant, read_group, read_record
+from .driver import stage_requests
+from .plan import Plan, Work
+from .request import Sweep
+from .spec import load_sweep
+from .tasks import WORKER_BYTES
+
+
+def status(store: Path) -> Iterator[str]:
+    record = read_record(store)
+    yield f"{store}: format version {record['format_version']}"
+    for kind in GROUPS:
+        if contents := read_group(store, kind, ("depth_done", "samples")):
+            data, grid = (
+                contents.dataset,
+                " × ".join(f"{len(it)} {name}" for name, it in contents.layout.axes.items()),
+            )
+            held = (
+                f"{int(data.samples.max('d').sum()):,} samples"
+                if kind == "tree"
+                else f"{int((data.depth_done > 0).sum()):,} runs"
+            )
+            yield f"{kind}: the store holds {held} on a grid of {grid}"
+            yield from (
+                f"  damaged: {it.description}; run the sweep again to recompute it" for it in contents.damage
+            )
+        if runs := [run for run in record["history"] if kind in run["sweep"]]:
+            try:
+                plan = _current_plan(load_sweep({kind: runs[-1]["sweep"][kind]}), store)
+                yield f"  {runs[-1]['name']}: {_counts(plan.works[kind])}"
+            except InputError as error:  # such as a weight law that cannot be imported here
+                yield f"  {error}"
+            failures = [it for it in runs[-1]["failures"] if it["table"] == kind]
+            for failure in failures:
+                where = ", ".join(f"{name}={value}" for name, value in failure["parameters"].items())
+                yield f"  failed: {where}: {failure['error']}"
+    for run in record["history"][-1:]:
+        outcome = "running, or killed" if run["outcome"] == "unfinished" else run["outcome"]
+        yield f"last run: {run['name']}, started {run['started']}, {outcome}"
+        if run["failed"] > len(run["failures"]):
+            yield f"  {run['failed']:,} tasks failed in all"
+
+
+def dry_run(sweep: Sweep, store: Path, site: Site) -> Iterator[str]:
+    if not is_vacant(store):
+        read_record(store)
+    plan = _current_plan(sweep, store)
+    yield from (f"{kind}: {_counts(work)}" for kind, work in plan.works.items())
+    if not plan.costs:
+        return
+    seconds = plan.seconds * slowness()
+    yield f"estimated time: {seconds / 3600:.3g} core-hours ({units.duration(seconds)} on one core like this one)"
+    yield f"estimated peak memory: {units.size(plan.memory + WORKER_BYTES)} per worker"
+    if any(request.precision or request.boundary for request in sweep.requests):
+        yield "That is the next stage alone; `stderr` and `boundary` may add more."
+    site.admit(plan)
+    yield from site.describe()
+
+
+def _current_plan(sweep: Sweep, store: Path) -> Plan:
+    """Of the first stage that is not finished, or of the last."""
+    for requests in stage_requests(sweep, store):
+        plan = Plan(requests, store)
+        if any(work.missing.any() for work in plan.works.values()):
+            break
+    return plan
+
+
+def _counts(work: Work) -> str:
+    missing = int(work.missing.sum())
+    return f"{work.total - missing:,} of {work.total:,} {work.unit} done, {missing:,} remaining"
