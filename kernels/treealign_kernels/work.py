@@ -13,8 +13,10 @@ from .arrays import Floats, Indices
 from .blocks.rows import LAYER_BUDGET, scratch_size
 from .compiled.jit import entry
 from .compiled.vectors import LANES
+from .graphs.graph import Graph
 from .graphs.observables import observe
 from .graphs.schedule import Schedule, schedule
+from .matching.search import rounds_on_a_rung
 from .models.catalogue import build_model
 from .models.model import Model
 from .trees.divergence import draw_pair, tree_key
@@ -27,6 +29,7 @@ BLOCK, ENTRY, TERM = 16e-9, 8e-9, 2.2e-9
 DIAGNOSTICS = 70e-9  # per vector of scores
 RUN, ROUND, HALF_EDGE = 300e-6, 170e-6, 100e-9
 GENERATION, VERTEX, WEIGHTED_SAMPLE = 3e-6, 90e-9, 100e-6
+MESSAGE, PAIR = 4e-9, 6e-9  # in a round of the matching method
 GENERAL = 1.6  # a general model's rescaling, as a factor
 PILOT_VERTICES, PILOT_SAMPLES = 2_000_000, 300
 MOST_COLUMNS = 200  # larger blocks are counted as this large, which is hopeless enough
@@ -67,6 +70,12 @@ def graph_seconds(plan: Schedule, diagnostics: bool = False) -> float:
     )
     each_round = ROUND * (1 + diagnostics) + HALF_EDGE * (len(first.class_of) + len(first.place_of))
     return float(RUN + len(plan.rounds) * each_round + blocks)
+
+
+def matching_seconds(a: Graph, b: Graph) -> float:
+    """Roughly: how many rounds it needs shows only as it runs."""
+    messages = 4 * len(a.edges) * len(b.edges)
+    return 0.02 + 3 * rounds_on_a_rung(messages) * (MESSAGE * messages + PAIR * a.n * b.n + ROUND)
 
 
 def _generation_sizes(model: Model, depth: int) -> Floats:
@@ -121,7 +130,7 @@ def _count_shapes(a: Tree, b: Tree, shapes: Floats, steps: Floats) -> None:
             widths = np.zeros(here.top_b + 1)
             for g in range(len(here.columns.start) - 1):
                 widths[(here.columns.start[g + 1] - here.columns.start[g]) // LANES] += 1
-            for k in range(here.classes.count[0]):
+            for k in range(here.classes.size[0]):
                 for width in range(len(widths)):
                     shapes[here.classes.start[k + 1] - here.classes.start[k], width] += widths[width]
 

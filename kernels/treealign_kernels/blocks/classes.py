@@ -13,12 +13,12 @@ from ..compiled.jit import hot, kernel
 
 
 class Classes(NamedTuple):
-    """Class k has the children children[start[k] : start[k + 1]]; count[0] classes exist."""
+    """Class k has the children children[start[k] : start[k + 1]]; size[0] classes exist."""
 
     start: Indices
     children: Indices
     label: Indices
-    count: Indices
+    size: Indices
     table: Indices  # open addressing; holds class numbers, or -1
 
 
@@ -73,7 +73,7 @@ def classify(
     """
     classes = new_classes(stop - first, start[stop] - start[first])
     for v in range(first, stop):
-        free = classes.start[classes.count[0]] - start[v]
+        free = classes.start[classes.size[0]] - start[v]
         for k in range(start[v], start[v + 1]):
             classes.children[free + k] = children[k]
         class_of[v] = intern(classes, start[v + 1] - start[v], labels[v] if len(labels) else 0)

@@ -31,7 +31,7 @@ def top_degree(columns: Columns) -> int:
 
 @kernel
 def lay_out(classes: Classes, source_of_child: Indices) -> Columns:
-    count, first = classes.count[0], classes.start
+    count, first = classes.size[0], classes.start
     top = 0
     for k in range(count):
         top = max(top, first[k + 1] - first[k])

@@ -35,10 +35,10 @@ def plain_singles(count: int) -> Singles:
 
 @kernel
 def next_singles(classes: Classes, below: Singles, weights: Floats, root: bool) -> Singles:
-    """`weights` is EdgeLaw.log_single_weights, or empty. At the root, the divisor is the tree's own chance."""
-    out = plain_singles(classes.count[0])
+    """`weights` is EdgeLaw.log_single_weights, or empty. A root's divisor is the tree's own chance."""
+    out = plain_singles(classes.size[0])
     sums = np.empty(weights.shape[2] + 1)  # by the number of shared children
-    for k in range(classes.count[0] if weights.size else 0):
+    for k in range(classes.size[0] if weights.size else 0):
         degree, sums[0] = classes.start[k + 1] - classes.start[k], 0.0
         for done in range(degree):
             child, sums[done + 1] = classes.children[classes.start[k] + done], -np.inf
@@ -68,7 +68,7 @@ def rescale(
     labels: Indices,
     work: Floats,
 ) -> None:
-    """data[row + k] *= scale · scales[k] · ratios[ratio_row + labels[k]], all packed. `ratios` may be empty."""
+    """data[row + k] *= scale · scales[k] · ratios[ratio_row + labels[k]], packed. `ratios` may be empty."""
     factor = packed_as_wide(work, 0)
     store(work, 0, splat(scale))
     own = factor[0]

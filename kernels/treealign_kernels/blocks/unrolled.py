@@ -27,7 +27,7 @@ class _Registers(dict[int, Any]):
 
 
 def unrolled(cavities: bool) -> Any:
-    """An intrinsic (rows, cols, block, weights) that solves the block and says True, if it knows the shape."""
+    """An intrinsic (rows, cols, block, weights) that solves a block of known shape, and says so."""
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Value:
         emit, (rows, cols, *pointers) = Emitter(context, builder), arguments

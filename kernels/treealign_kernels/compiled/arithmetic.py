@@ -150,7 +150,7 @@ def _compile_as(function: Any, kinds: tuple[Any, ...], write: Callable[..., Part
 
     @lower_builtin(function, *kinds)
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Value:
-        emit, values = Emitter(context, builder), []
+        emit, values = Emitter(context, builder), list[Any]()
         for kind, value in zip(signature.args, arguments, strict=True):
             if isinstance(kind, NumberType):
                 values.append(tuple(builder.extract_value(value, part) for part in range(kind.form.size)))

@@ -80,6 +80,12 @@ def cache_folder() -> Path | None:
     return None
 
 
+def is_cached(function: Any) -> bool:
+    """Whether an entry has been compiled before, for some CPU."""
+    folder = cache_folder()
+    return bool(folder and any(folder.glob(f"*/*.{function.__name__}-*.nbi")))
+
+
 class _Announcer(event.Listener):
     """Says once why the first run is slow."""
 
@@ -109,7 +115,9 @@ def _load_or_compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
         if folder := cache_folder():
             # Without working locks the worst outcome is that two processes compile the same thing.
             with contextlib.suppress(OSError, NotImplementedError):
-                stack.enter_context(filelock.FileLock(folder / "lock", timeout=LOCK_SECONDS))
+                stack.enter_context(
+                    filelock.FileLock(folder / f"{dispatcher.__name__}.lock", timeout=LOCK_SECONDS)
+                )
             previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
             try:
                 dispatcher.enable_caching()

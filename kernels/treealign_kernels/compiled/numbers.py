@@ -103,6 +103,24 @@ def magnitude(emit: Emitter, packed: Value) -> Value:
     return emit.where(packed, ">", emit.constant(-LARGEST), emit.absolute(packed), emit.constant(0))
 
 
+@instruction(vector)
+def times(emit: Emitter, packed: Value, plain: Value) -> Value:
+    """The packed product of a packed number and a positive plain one."""
+    mantissa, exponent = Wide.unpack(emit, packed)
+    return Wide.pack(emit, (emit.multiply(mantissa, plain), exponent))
+
+
+@instruction(vector)
+def scaled_plain(emit: Emitter, packed: Value, log2: Value) -> Value:
+    """A packed number times 2^log2, as a plain one, to four digits."""
+    mantissa, exponent = Wide.unpack(emit, packed)
+    whole = emit.floor(log2)
+    fraction, power = emit.subtract(log2, whole), emit.constant(0.0790204)
+    for coefficient in (0.2249466, 0.6960330, 1.0):  # 2^x on [0, 1]
+        power = emit.multiply_add(power, fraction, emit.constant(coefficient))
+    return emit.scale(emit.multiply(mantissa, power), emit.add(exponent, whole))
+
+
 @traceable
 def log_of(packed: float) -> float:
     """The natural logarithm of one packed number."""

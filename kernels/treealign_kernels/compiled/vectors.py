@@ -6,13 +6,15 @@ instructions; `instruction` turns a function of an `Emitter` into something that
 
 import functools
 import inspect
+import operator
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
 LANES = 8
 DOUBLE = ir.DoubleType()
@@ -47,7 +49,7 @@ class Emitter:
     def __init__(self, context: Any, builder: ir.IRBuilder) -> None:
         self.context, self.builder = context, builder
         triple, _, features = context.codegen().magic_tuple()
-        self.has_scalef = "+avx512f" in features.split(",")
+        self.has_avx512 = "+avx512f" in features.split(",")
         self.has_floor = not triple.startswith("x86") or "+sse4.1" in features.split(",")
 
     def constant(self, value: float) -> Value:
@@ -66,10 +68,15 @@ class Emitter:
         return self.builder.call(function, arguments)
 
     def load(self, pointer: Value) -> Value:
-        return self.builder.load(self.builder.bitcast(pointer, DOUBLES.as_pointer()), align=8)
+        """From doubles, or from single-precision floats."""
+        kind = ir.VectorType(pointer.type.pointee, LANES)
+        value = self.builder.load(self.builder.bitcast(pointer, kind.as_pointer()), align=4)
+        return value if kind == DOUBLES else self.builder.fpext(value, DOUBLES)
 
     def store(self, pointer: Value, value: Value) -> None:
-        self.builder.store(value, self.builder.bitcast(pointer, DOUBLES.as_pointer()), align=8)
+        kind = ir.VectorType(pointer.type.pointee, LANES)
+        value = value if kind == DOUBLES else self.builder.fptrunc(value, kind)
+        self.builder.store(value, self.builder.bitcast(pointer, kind.as_pointer()), align=4)
 
     def add(self, x: Value, y: Value) -> Value:
         return self.builder.fadd(x, y)
@@ -102,7 +109,7 @@ class Emitter:
 
     def scale(self, x: Value, power: Value) -> Value:
         """x · 2^power, for a whole power below 1024. A very negative power gives 0."""
-        if self.has_scalef:
+        if self.has_avx512:
             every_lane, current_rounding = ir.IntType(8)(-1), INT32(4)
             return self.call("llvm.x86.avx512.mask.scalef.pd.512", x, power, x, every_lane, current_rounding)
         clamped = self.larger(power, self.constant(-EXPONENT_BIAS))
@@ -181,12 +188,12 @@ def store(emit: Emitter, array: Value, start: Value, x: Value) -> None:
 @instruction(vector)
 def gather(emit: Emitter, array: Value, base: Value, indices: Value, start: Value) -> Value:
     """array[base + indices[start : start + LANES]]"""
-    builder, result = emit.builder, ir.Constant(DOUBLES, None)
+    builder, result = emit.builder, ir.Constant(ir.VectorType(array.type.pointee, LANES), None)
     row, first = builder.gep(array, [base]), builder.gep(indices, [start])
     for lane in range(LANES):
         index = builder.load(builder.gep(first, [INT32(lane)]))
         result = builder.insert_element(result, builder.load(builder.gep(row, [index])), INT32(lane))
-    return result
+    return result if result.type == DOUBLES else builder.fpext(result, DOUBLES)
 
 
 @instruction(types.void)
@@ -209,6 +216,14 @@ def multiply_add(emit: Emitter, x: Value, y: Value, total: Value) -> Value:
 
 
 @instruction(vector)
+def rough_inverse(emit: Emitter, x: Value) -> Value:
+    """1 / x, to four digits at least."""
+    if emit.has_avx512:
+        return emit.call("llvm.x86.avx512.rcp14.pd.512", x, x, ir.IntType(8)(-1))
+    return emit.builder.fdiv(emit.constant(1), x)
+
+
+@instruction(vector)
 def at_least(emit: Emitter, x: Value, y: Value) -> Value:
     """1 where x >= y, else 0."""
     return emit.where(x, ">=", y, emit.constant(1), emit.constant(0))
@@ -222,3 +237,17 @@ def largest_lane(emit: Emitter, x: Value) -> Value:
 @instruction(types.float64)
 def lane_sum(emit: Emitter, x: Value) -> Value:
     return emit.fold(emit.add, x)
+
+
+def _operator(function: Any, method: str) -> None:
+    @infer_global(function)
+    class Template(AbstractTemplate):
+        def generic(self, arguments: Any, _: Any) -> Any:
+            return vector(vector, vector) if arguments == (vector, vector) else None
+
+    lower_builtin(function, vector, vector)(lambda context, builder, _, pair: getattr(builder, method)(*pair))
+
+
+_operator(operator.add, "fadd")
+_operator(operator.sub, "fsub")
+_operator(operator.mul, "fmul")

@@ -63,3 +63,12 @@ class Pair(NamedTuple):
     a: Graph
     b: Graph
     truth: Ints
+
+
+class Estimate(NamedTuple):
+    """For each vertex of A, its partner in B or -1, and the chance that this is right."""
+
+    partner: Ints
+    probability: Floats
+    significant: bool
+    parameters: dict[str, float]

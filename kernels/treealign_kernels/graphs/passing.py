@@ -1,9 +1,7 @@
 """The paper's message passing. Scores are handed on a few rows at a time, and never all kept."""
 
 import functools
-import queue
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -14,11 +12,12 @@ from ..blocks.singles import rescale
 from ..blocks.weights import weight_table
 from ..compiled.jit import entry
 from ..compiled.numbers import ZERO, pack_logs
+from ..compiled.threads import Team
 from ..compiled.vectors import LANES
 from ..models.model import EdgeLaw, Model
 from .schedule import Round, Schedule
 
-TILE = 1 << 16  # scores handed on at a time; they stay in the core's cache
+TILE = 1 << 17  # scores handed on at a time; they stay in the core's cache
 TILES_PER_THREAD = 8
 
 _solve_row = row_solver(cavities=True)
@@ -28,7 +27,7 @@ class Observer(Protocol):
     """Takes the scores of one round."""
 
     def __call__(self, first: int, scores: Floats) -> None:
-        """scores[k] is the packed row of A's class first + k. Threads call this at once, for different rows."""
+        """scores[k] is the packed row of A's class first + k. Threads call this at the same time."""
 
 
 Seen = TypeVar("Seen", bound=Observer)
@@ -81,30 +80,22 @@ def pass_messages(
     if model.weights and plan.top_a and plan.top_b:
         start[:, LANES:] = ratios = pack_logs(model.weights.log_ratios(plan.weights_a, plan.weights_b))
     shared = _Shared(messages, table, np.ascontiguousarray(ratios))
-    idle: queue.SimpleQueue[_Workspace] = queue.SimpleQueue()
-    for _ in range(threads):
-        idle.put(_Workspace(*map(aligned, _workspace_sizes(plan))))
+    spaces = [_Workspace(*map(aligned, _workspace_sizes(plan))) for _ in range(threads)]
 
-    def run(first: int) -> None:
-        space, stop = idle.get(), min(first + step, count)
-        try:
-            _solve_classes(first, stop, this, depth == len(plan.rounds), shared, space)
-            observer(first, space.tile[: (stop - first) * places].reshape(-1, places))
-        finally:
-            idle.put(space)
+    def run(member: int, first: int) -> None:
+        space, stop = spaces[member], min(first + step, count)
+        _solve_classes(first, stop, this, depth == len(plan.rounds), shared, space)
+        observer(first, space.tile[: (stop - first) * places].reshape(-1, places))
 
-    pool = ThreadPoolExecutor(threads)
-    try:
+    with Team(threads) as team:
         for depth, this in enumerate(plan.rounds, 1):
             observer = observe(depth, this)
             count, places = len(this.rows.start) - 1, len(this.columns.degree)
             step = max(TILE // places, 1)
             if threads > 1:
                 step = min(step, -(-count // (threads * TILES_PER_THREAD)))
-            list(pool.map(run, range(0, count, step)) if threads > 1 else map(run, range(0, count, step)))
+            team.share(range(0, count, step), run)
             yield observer
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 @entry

@@ -29,7 +29,7 @@ def refinements(
     below, singles = Singles(*np.zeros((3, len(label_of)))), None
     for _ in range(depth):
         classes, class_of, gives, colour, colours = _refine(graph.half_edges, colour, label_of)
-        label_of = colours.label[: colours.count[0]]
+        label_of = colours.label[: colours.size[0]]
         if single_weights is not None:
             given, roots = _singles(classes, colours, below, single_weights)
             singles, below = (below, given, roots), given
@@ -61,7 +61,7 @@ def _refine(
 
 @kernel
 def _leave_each_out(classes: Classes, label_of: Indices) -> tuple[Indices, Classes]:
-    first, children, count = classes.start, classes.children, classes.count[0]
+    first, children, count = classes.start, classes.children, classes.size[0]
     room = 0
     for k in range(count):
         for child in range(first[k], first[k + 1]):
@@ -73,7 +73,7 @@ def _leave_each_out(classes: Classes, label_of: Indices) -> tuple[Indices, Class
             if child > first[k] and children[child] == children[child - 1]:
                 gives[child] = gives[child - 1]
                 continue
-            free = rests.start[rests.count[0]] - first[k]
+            free = rests.start[rests.size[0]] - first[k]
             for other in range(first[k], first[k + 1] - 1):
                 rests.children[free + other] = children[other + (other >= child)]
             gives[child] = intern(rests, first[k + 1] - first[k] - 1, label_of[children[child]])

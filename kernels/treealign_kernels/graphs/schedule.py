@@ -101,7 +101,7 @@ def _row_plans(steps: Iterator[Refinement], labels: int) -> Iterator[tuple[RowPl
             below, given, roots = step.singles
             skips = below.skip[step.classes.children[: len(step.gives)]]
             factors = Factors(skips, given.scale[step.gives], step.labels[step.gives], roots.scale)
-        yield RowPlan(step.classes.start[: step.classes.count[0] + 1], reads, writes), factors, step.class_of
+        yield RowPlan(step.classes.start[: step.classes.size[0] + 1], reads, writes), factors, step.class_of
 
 
 def _column_plans(steps: Iterator[Refinement], labels: int) -> Iterator[tuple[Columns, Factors, Indices]]:
@@ -112,7 +112,9 @@ def _column_plans(steps: Iterator[Refinement], labels: int) -> Iterator[tuple[Co
         if step.singles:
             below, given, roots = step.singles
             width = len(columns.source)
-            factors = Factors(*np.zeros((2, width)), np.zeros(width, np.int32), np.zeros(len(columns.degree)))
+            factors = Factors(
+                np.zeros(width), np.zeros(width), np.zeros(width, np.int32), np.zeros(len(columns.degree))
+            )
             factors.skip[places] = below.skip[step.classes.children[: len(places)]]
             factors.scale[places], factors.label[places] = given.scale[step.gives], step.labels[step.gives]
             factors.score_scale[columns.place] = roots.scale
@@ -122,7 +124,7 @@ def _column_plans(steps: Iterator[Refinement], labels: int) -> Iterator[tuple[Co
 @entry
 def _assign_rows(classes: Classes, gives: Indices, colours: int, row_of: Indices) -> tuple[Indices, ...]:
     """Rows to read and write for each child, and the row of each new colour."""
-    first, count = classes.start, classes.count[0]
+    first, count = classes.start, classes.size[0]
     unread, shared = -1, -2
     reads = np.empty(len(gives), np.int32)
     reader = np.full(len(row_of) + colours + 1 + (row_of.max() if len(row_of) else 0), unread, np.int32)
@@ -154,7 +156,7 @@ def _assign_columns(
     """The lanes of this round; each child's place in a row of messages; and each new colour's."""
     columns = lay_out(classes, source)
     places, written = np.empty(len(gives), np.int32), np.empty(colours, np.int32)
-    for k in range(classes.count[0]):
+    for k in range(classes.size[0]):
         at = columns.start[columns.place[k] // LANES - 1] + columns.place[k] % LANES
         for child in range(classes.start[k], classes.start[k + 1]):
             places[child] = written[gives[child]] = at + (child - classes.start[k]) * LANES

@@ -70,7 +70,7 @@ class ByClass:
         self.order = np.argsort(self.classes, kind="stable")
         self.bounds = np.searchsorted(self.classes, np.arange(len(this.rows.start)), sorter=self.order)
 
-    def __call__(self, first: int, count: int) -> tuple[Ints, Ints]:
+    def __call__(self, first: int, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The items in the tile, and their rows in it."""
         items = self.order[self.bounds[first] : self.bounds[first + count]]
         return items, self.classes[items] - first

@@ -48,7 +48,7 @@ class Configuration:
         parities = {tuple(row) for row in counts % 2}
         sums = {(0, 0, 0)}
         for _ in range(min(n, 8 + n % 2)):  # after a few steps the reachable parities only alternate
-            sums = {tuple(np.bitwise_xor(total, row)) for total in sums for row in parities}  # type: ignore[misc]
+            sums = {tuple(np.bitwise_xor(total, row)) for total in sums for row in parities}
         if (0, 0, 0) not in sums:
             raise ModelError(f"n: with n = {n} these degrees always leave an odd half-edge; use an even n")
 

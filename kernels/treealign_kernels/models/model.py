@@ -1,6 +1,6 @@
 """What the kernels need to know about an ensemble."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -24,7 +24,7 @@ class ColouredEdges(NamedTuple):
     both: Ints
 
 
-class EdgeLaw(Protocol):
+class EdgeLaw(Hashable, Protocol):
     @property
     def key(self) -> tuple[str | float, ...]:
         """Names the law's random streams."""

@@ -1,8 +1,6 @@
 """KL_d, the mean of ln L over correlated pairs, at every depth from the same samples."""
 
 import functools
-import operator
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +8,7 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..blocks.weights import weight_table
 from ..compiled.jit import entry, hot
+from ..compiled.threads import Team
 from ..models.model import EdgeLaw, Model
 from ..streams import stream_key
 from .exact import depth_one_logs
@@ -32,17 +31,17 @@ class _Out(NamedTuple):
 def tally_samples(model: Model, depth: int, seed: int, samples: range, threads: int = 1) -> list[Tally]:
     """One tally for each depth from 1."""
 
-    def tally(first: int) -> list[Tally]:
-        return list(map(Tally.of, sample_values(model, depth, seed, samples[first : first + step])))
+    def tally(member: int, first: int) -> None:
+        values = sample_values(model, depth, seed, samples[first : first + step])
+        totals[member] = [
+            total + Tally.of(batch) for total, batch in zip(totals[member], values, strict=True)
+        ]
 
     step = AT_ONCE if threads == 1 else min(len(samples) // (8 * threads) + 1, AT_ONCE)
-    tallies, pool = [Tally()] * depth, ThreadPoolExecutor(threads)
-    try:
-        for batch in pool.map(tally, range(0, len(samples), step)):
-            tallies = list(map(operator.add, tallies, batch))
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return tallies
+    totals = [[Tally()] * depth for _ in range(threads)]
+    with Team(threads) as team:
+        team.share(range(0, len(samples), step), tally)
+    return [sum(parts, Tally()) for parts in zip(*totals, strict=True)]
 
 
 def tree_key(model: Model, seed: int) -> np.uint64:
@@ -64,7 +63,7 @@ def sample_values(model: Model, depth: int, seed: int, samples: range, budget: i
             weighted = add_weights(a, b, twins, model.weights, np.random.default_rng((int(key), sample)))
             _score_one(*weighted, twins, tables, local, budget, out, i)
     else:
-        _score_many(offspring, key, samples.start, tables, local, budget, out)
+        score_many(offspring, key, samples.start, tables, local, budget, out)
 
     (root_children, root_evidence), (children, later_evidence) = (_means(law, local) for law in offspring[:2])
     expected = root_children * children ** np.arange(depth)
@@ -108,7 +107,7 @@ def _add_evidence(a: Tree, b: Tree, twins: Indices, local: Floats, out: _Out, i:
 
 
 @entry
-def _score_many(
+def score_many(
     offspring: Offspring, key: np.uint64, first: int, tables: Tables, local: Floats, budget: int, out: _Out
 ) -> None:
     space, ratios = new_space(), Ratios(np.empty(0), np.empty(0, np.int64))

@@ -57,7 +57,7 @@ def generations(a: Tree, b: Tree, cut: int) -> list[Generation]:
         classes_b = classify(start_b, colour_b, b.label, b.level[k], stop_b, colour_b)
         columns = lay_out(classes_b, place)
         place, top_a = columns.place, 0
-        for c in range(classes.count[0]):
+        for c in range(classes.size[0]):
             top_a = max(top_a, classes.start[c + 1] - classes.start[c])
         found.append(Generation(classes, classes_b, columns, top_a, top_degree(columns)))
     return found
@@ -78,7 +78,7 @@ def factors(found: list[Generation], single_weights: Floats, general: bool) -> l
         forced = (below_a.skip < 0).any() or (below_b.skip < 0).any()
         skips = np.zeros(len(here.columns.source) if forced else 0)
         scales, labels = np.zeros(len(here.columns.degree)), np.zeros(len(here.columns.degree), np.int32)
-        for k in range(here.classes_b.count[0]):
+        for k in range(here.classes_b.size[0]):
             place, first = here.columns.place[k], here.classes_b.start[k]
             scales[place], labels[place] = b.scale[k], here.classes_b.label[k]
             at = here.columns.start[place // LANES - 1] + place % LANES

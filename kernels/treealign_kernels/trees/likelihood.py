@@ -50,7 +50,7 @@ def _plan_walk(found: list[Generation], budget: int) -> tuple[_Walk, tuple[int, 
     """Also the sizes of the arena, the incoming rows and the scratch."""
     first_class, passing = np.zeros(len(found) + 1, np.int64), np.empty(len(found), np.int64)
     for h in range(len(found)):
-        first_class[h + 1] = first_class[h] + found[h].classes.count[0]
+        first_class[h + 1] = first_class[h] + found[h].classes.size[0]
     kept = np.full(first_class[-1], -1, np.int64)
     arena, incoming, scratch = 0, 0, 0
     for h in range(len(found)):
@@ -65,8 +65,8 @@ def _plan_walk(found: list[Generation], budget: int) -> tuple[_Walk, tuple[int, 
             break
         above = found[h + 1]
         arena += above.top_a * width
-        uses = np.zeros(here.classes.count[0], np.int32)
-        for k in range(above.classes.start[above.classes.count[0]]):
+        uses = np.zeros(here.classes.size[0], np.int32)
+        for k in range(above.classes.start[above.classes.size[0]]):
             child = above.classes.children[k]
             uses[child] += 1
             if uses[child] == 2 and budget >= width:

@@ -65,7 +65,7 @@ def _mix(z: np.uint64) -> np.uint64:
 
 
 @hot
-def _uniform(stream: np.uint64, position: int) -> float:
+def uniform(stream: np.uint64, position: int) -> float:
     """The number at a position of a stream, in [0, 1)."""
     return (
         float(_mix(stream + np.uint64(position) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(11)) * 2.0**-53
@@ -120,7 +120,7 @@ def sample_pair(offspring: Offspring, stream: np.uint64, shared_in: Indices) -> 
         a, b, law, shared = starts[0], starts[1], offspring.shared if k else offspring.root, 0
         for twin in range(first, stop):
             drawn += 1
-            pick = _draw(law, _uniform(stream, drawn))
+            pick = _draw(law, uniform(stream, drawn))
             twins[3 * twin + 2] = both = law.counts[pick, 2]
             a[twins[3 * twin] + 1] = law.counts[pick, 0] + both
             b[twins[3 * twin + 1] + 1] = law.counts[pick, 1] + both
@@ -130,7 +130,7 @@ def sample_pair(offspring: Offspring, stream: np.uint64, shared_in: Indices) -> 
             for v in range(levels[side, k], levels[side, k + 1]):
                 if start[v + 1] < 0:
                     drawn += 1
-                    pick = _draw(law, _uniform(stream, drawn))
+                    pick = _draw(law, uniform(stream, drawn))
                     start[v + 1] = law.counts[pick, 0] + law.counts[pick, 2]
                 start[v + 1] += start[v]
             levels[side, k + 2] = start[levels[side, k + 1]]

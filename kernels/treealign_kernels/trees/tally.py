@@ -38,7 +38,8 @@ class Tally:
         limbs = np.concatenate((whole & mask, whole >> LIMB_BITS & mask, whole >> 2 * LIMB_BITS))
         products = np.einsum("as,bs->ab", limbs, limbs).reshape(3, COLUMNS, 3, COLUMNS)
         upper = products[:, _UPPER[0], :, _UPPER[1]].astype(object)
-        return cls(tuple(sum(upper[:, i, j] << (i + j) * LIMB_BITS for i in range(3) for j in range(3))))
+        shifts = np.add.outer(range(3), range(3)).astype(object) * LIMB_BITS
+        return cls(tuple((upper << shifts).sum((1, 2))))
 
     @property
     def samples(self) -> int:

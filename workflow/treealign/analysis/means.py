@@ -44,5 +44,5 @@ def best_depth(results: Results, by: str = "overlap") -> xr.Dataset:
     if "d" not in means.dims:
         return means
     merit = -means[by] if by.endswith("loss") else means[by]
-    best = means.isel(d=merit.fillna(-np.inf).argmax("d").compute())  # type: ignore[union-attr]
+    best = means.isel(d=merit.fillna(-np.inf).argmax("d").compute())
     return best.assign(depth=best.d.where(best[by].notnull())).drop_vars("d")

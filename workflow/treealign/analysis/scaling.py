@@ -9,7 +9,8 @@ from .means import Results, as_dataset, seed_means
 
 
 def power_law(results: Results) -> xr.Dataset:
-    """Fit mean overlap = prefactor · n^exponent, by least squares on the logarithms, weighted by their errors.
+    """Fit mean overlap = prefactor · n^exponent, by least squares on the logarithms, weighted by their
+    errors.
 
     `exponent_stderr` grows if the points scatter more than their errors allow. `sizes` counts the values
     of n used; with fewer than two the fit is NaN.

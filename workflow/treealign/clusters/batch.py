@@ -60,7 +60,8 @@ class BatchSite(Site):
         self.logs = store.absolute().with_name(f"{store.absolute().stem}-logs")
         if not re.fullmatch(r"[\w.@+/,=-]+", str(self.logs)):
             raise InputError(
-                f"job scripts cannot safely name {self.logs}; choose an --out with no spaces or shell characters"
+                f"job scripts cannot safely name {self.logs}; choose an --out with no "
+                "spaces or shell characters"
             )
         self.jobs: list[_Job] = []
         self._numbers, self._false_starts = itertools.count(), 0
@@ -92,7 +93,7 @@ class BatchSite(Site):
             "--lifetime-stagger",
             f"{min(self.file.lifetime / 20, 60):.0f}s",
         ]
-        options = {
+        options: dict[str, Any] = {
             "processes": self.processes,
             "interface": self.file.listen.get("interface"),
         } | self.file.job
@@ -136,7 +137,7 @@ class BatchSite(Site):
         except (ValueError, RuntimeError, OSError) as error:
             raise InputError(f"cannot start the scheduler: {error}; check `host` or `interface`") from None
         self._stack.callback(close_quietly, self.cluster)
-        self._stack.callback(lambda: [self._cancel(job) for job in list(self.jobs)])
+        self._stack.callback(self._cancel_all)
         self.client = Client(self.cluster, set_as_default=False)
         self._stack.callback(close_quietly, self.client)
         return self.client
@@ -241,6 +242,10 @@ class BatchSite(Site):
         self.jobs.remove(job)
         with contextlib.suppress(OSError):
             self.cluster.sync(job.handle.close)
+
+    def _cancel_all(self) -> None:
+        for job in list(self.jobs):
+            self._cancel(job)
 
     def close(self) -> None:
         self._stack.close()

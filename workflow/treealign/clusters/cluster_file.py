@@ -84,7 +84,7 @@ def _job_options(kind: str, table: dict[str, Any], walltime: int) -> dict[str, A
             raise InputError(f"{min(extra)}: HTCondor has none; use `directives`")
         if not all("=" in line for line in job["job_extra_directives"]):
             raise InputError("directives: for HTCondor, write each as 'name = value'")
-        named = dict(map(str.strip, line.split("=", 1)) for line in job["job_extra_directives"])
+        named = dict(re.split(r"\s*=\s*", line, maxsplit=1) for line in job["job_extra_directives"])
         return job | {"job_extra_directives": {"allowed_execute_duration": walltime} | named, "disk": "1 GB"}
     job["walltime"] = f"{hours:02}:{minutes:02}" + ("" if kind == "lsf" else f":{seconds:02}")
     names = {"queue": "queue", "account": "project" if kind in ("sge", "lsf") else "account"}

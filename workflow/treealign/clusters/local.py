@@ -33,7 +33,7 @@ CONFIG = {
 
 
 class LocalSite(Site):
-    """One single-threaded worker a core. If the runs are too large for that, fewer workers share the cores."""
+    """One worker a core. If the runs are too large for that, fewer workers share the cores."""
 
     def __init__(self, cores: int | None = None) -> None:
         super().__init__()
@@ -49,7 +49,7 @@ class LocalSite(Site):
         check_fit(plan, max(self.memory, 1) / self.size, "use a cluster")
 
     def describe(self) -> Iterator[str]:
-        yield f"workers: {self.size}, each with {self.threads} thread(s) and {units.size(self.memory / self.size)}"
+        yield f"workers: {self.size}, with {self.threads} thread(s) and {units.size(self.memory / self.size)}"
 
     def start(self) -> Client:
         self._stack.enter_context(dask.config.set(CONFIG))

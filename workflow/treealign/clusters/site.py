@@ -87,7 +87,8 @@ class Site:
                 ):
                     has = f"treealign {theirs}" if isinstance(theirs, str) else "no treealign"
                     raise InputError(
-                        f"the worker {address} has {has}, and this is {version()}; install the same version on both"
+                        f"the worker {address} has {has}, and this is {version()}; install "
+                        "the same version on both"
                     )
 
     async def _list_workers(self) -> dict[str, dict[str, Any]]:

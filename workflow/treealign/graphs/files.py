@@ -74,7 +74,8 @@ def numbers_of(records: list[Record], path: Path, cure: str) -> list[float]:
     commas = [it for it in records if "," in it.value]
     if commas and all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", it.value) for it in commas):
         raise InputError(
-            f"{path}, line {commas[0].line}: the comma in {commas[0].value!r} is ambiguous; write decimal points"
+            f"{path}, line {commas[0].line}: the comma in {commas[0].value!r} is "
+            "ambiguous; write decimal points"
         )
     return [float(it.value.replace(",", ".")) for it in records]
 

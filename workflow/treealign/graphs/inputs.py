@@ -27,5 +27,6 @@ def as_graph(given: Any, name: str, weights: bool | str = False) -> LabelledGrap
     if hasattr(given, "is_directed") and hasattr(given, "adj"):
         return from_networkx(name, given, weights)
     raise InputError(
-        f"{name} must be a networkx graph, a square matrix, a path or a graph from treealign, not {type(given).__name__}"
+        f"{name} must be a networkx graph, a square matrix, a path or a graph from treealign, not "
+        f"{type(given).__name__}"
     )

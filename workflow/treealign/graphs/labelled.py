@@ -64,7 +64,8 @@ def from_matrix(
         rows, cols, values = (it[entries.data != 0] for it in (entries.row, entries.col, entries.data))
     if len(bad := np.flatnonzero(~np.isfinite(values))):
         raise InputError(
-            f"{name} has NaN or infinity in row {rows[bad[0]]}, column {cols[bad[0]]}; put 0 where there is no edge"
+            f"{name} has NaN or infinity in row {rows[bad[0]]}, column {cols[bad[0]]}; put 0 "
+            "where there is no edge"
         )
     ends, n = np.column_stack((rows, cols)).astype(np.int64), matrix.shape[0]
     mirror, own = np.argsort(ends @ [1, n]), np.argsort(ends @ [n, 1])
@@ -88,7 +89,8 @@ def from_networkx(name: str, graph: Any, weights: bool | str) -> LabelledGraph:
             values.append(float(value))
         except (TypeError, ValueError):
             raise InputError(
-                f"{name}: the edge ({u!r}, {v!r}) has no number as its {attribute!r}; add one, or use no weights"
+                f"{name}: the edge ({u!r}, {v!r}) has no number as its {attribute!r}; add "
+                "one, or use no weights"
             ) from None
     return simplified(
         name,

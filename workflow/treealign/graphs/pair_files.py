@@ -46,6 +46,8 @@ def entries(
     dialect: Dialect | None = None,
 ) -> list[Entry]:
     """From a file, a dict or a list. A file's labels are the graphs' labels as text."""
+    if isinstance(given, list) and all(isinstance(it, Entry) for it in given):
+        return given
     if not isinstance(given, str | os.PathLike):
         try:
             items = (
@@ -90,7 +92,8 @@ def locate(entry: Entry, a: LabelledGraph, b: LabelledGraph) -> tuple[int, int]:
         if not isinstance(label, Hashable) or label not in graph.index:
             hint = "; labels read from a file are text" if str(label) in graph.index else ""
             raise InputError(
-                f"{entry.where}: {label!r} is not a vertex of {side}; correct it (A's label comes first{hint})"
+                f"{entry.where}: {label!r} is not a vertex of {side}; correct it (A's "
+                f"label comes first{hint})"
             )
     return a.index[entry.a], b.index[entry.b]
 
@@ -101,5 +104,6 @@ def one_to_one(found: list[Entry]) -> None:
         for partner, (own, other) in zip(partners, ((entry.a, entry.b), (entry.b, entry.a)), strict=True):
             if partner.setdefault(own, other) != other:
                 raise InputError(
-                    f"{entry.where}: contradictory pairs: {own!r} goes with both {partner[own]!r} and {other!r}; remove one"
+                    f"{entry.where}: contradictory pairs: {own!r} goes with both {partner[own]!r} "
+                    f"and {other!r}; remove one"
                 )

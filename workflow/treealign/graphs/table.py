@@ -11,8 +11,9 @@ from .text import NUMBER, Dialect, Row, notify, split_rows
 
 FIRST_NAMES, SECOND_NAMES = ("source", "from", "src"), ("target", "to", "dst")
 COLUMN_NAME = re.compile(
-    r"(source|target|from|to|src|dst|dest|destination|head|tail|start|end|first|second|left|right|node|vertex|id|name"
-    r"|label|gene|protein|user|person|graph|col|column)[ _.-]?(node|vertex|name|label)?[ _.-]?(id)?[ _.-]?[012ab]?",
+    r"(source|target|from|to|src|dst|dest|destination|head|tail|start|end|first|second|left|right|node|vertex"
+    r"|id|name|label|gene|protein|user|person|graph|col|column)"
+    r"[ _.-]?(node|vertex|name|label)?[ _.-]?(id)?[ _.-]?[012ab]?",
     re.IGNORECASE,
 )
 LETTER_NAMES = ("ab", "uv", "ij", "xy", "v1v2", "n1n2")
@@ -28,7 +29,7 @@ class Record(NamedTuple):
 def read_records(
     text: str, path: Path, dialect: Dialect, known: Collection[str] = (), value: str | None = None
 ) -> list[Record]:
-    """`known` has the labels that may occur, if they are known. `value` names a column other than the third."""
+    """`known` has the labels that may occur, if any. `value` names a column other than the third."""
     rows = split_rows(text, path, dialect, known)
     widths = Counter(len(row.fields) for row in rows if len(row.fields) > 1)
     width = max(widths, key=lambda it: (widths[it], -it), default=2)
@@ -53,7 +54,8 @@ def read_records(
             and not dialect.columns
         ):
             raise InputError(
-                f"{path}, line {row.line}: {len(row.fields)} fields where others have {width}; put quotes round "
+                f"{path}, line {row.line}: {len(row.fields)} fields where others have "
+                f"{width}; put quotes round "
                 "labels that contain the delimiter, or give --delimiter or --columns"
             )
         if fields[first]:
@@ -92,13 +94,15 @@ def _take_header(
         lead = next((k for k, title in enumerate(titles) if not title), lead)
     if known and lead and len(rows[0].fields) > 1:
         notify(
-            f"{path}, line {rows[0].line}: {rows[0].text.strip()[:60]!r} names no vertices, so it is taken as a header"
+            f"{path}, line {rows[0].line}: {rows[0].text.strip()[:60]!r} names no vertices, so "
+            "it is taken as a header"
         )
     else:
         _note_title(rows[:lead], path)
     if not numeric and fresh(row := rows[lead]) and len(rows) > 20:
         notify(
-            f"{path}, line {row.line}: {row.text.strip()[:60]!r} is read as data; if it is a header, say --header"
+            f"{path}, line {row.line}: {row.text.strip()[:60]!r} is read as data; if it is "
+            "a header, say --header"
         )
     return [], rows[lead:]
 
@@ -121,7 +125,8 @@ def _note_title(rows: list[Row], path: Path) -> None:
     if rows:
         more = f" and {len(rows) - 1} more line(s)" if len(rows) > 1 else ""
         notify(
-            f"{path}, line {rows[0].line}: skipped {rows[0].text.strip()[:60]!r}{more} as a heading; to keep it, say --no-header"
+            f"{path}, line {rows[0].line}: skipped {rows[0].text.strip()[:60]!r}{more} as a heading; to "
+            "keep it, say --no-header"
         )
 
 
@@ -175,5 +180,6 @@ def _check_lone_labels(records: list[Record], rows: list[Row], path: Path, diale
             and (odd := set(row.fields[0]) & set(",;\t |") - used)
         ):
             raise InputError(
-                f"{path}, line {row.line}: {min(odd)!r} is used nowhere else; correct the line, or give --delimiter"
+                f"{path}, line {row.line}: {min(odd)!r} is used nowhere else; correct the "
+                "line, or give --delimiter"
             )

@@ -85,7 +85,8 @@ def decode(raw: bytes, path: Path, encoding: str | None) -> str:
         if "\0" not in text:
             seen = text.split("\n")[line - 1].strip()[:60]
             notify(
-                f"{path}, line {line}: not UTF-8, so read as cp1252, giving {seen!r}; if that is wrong, use --encoding"
+                f"{path}, line {line}: not UTF-8, so read as cp1252, giving {seen!r}; if that "
+                "is wrong, use --encoding"
             )
     if re.search("[\0-\x08]", text):
         raise InputError(f"{path} is not a text file; give an edge list, or name its --encoding")
@@ -120,7 +121,8 @@ def split_rows(text: str, path: Path, dialect: Dialect, known: Collection[str] =
     for row in suspects:
         if row.fields[0] in labels or (not rows and len(row.fields) > 1 and row.fields[0] not in marks):
             raise InputError(
-                f"{path}, line {row.line}: {row.fields[0]!r} may begin a comment or be a label; say --comments or --no-comments"
+                f"{path}, line {row.line}: {row.fields[0]!r} may begin a comment or be a label; say "
+                "--comments or --no-comments"
             )
     return rows
 

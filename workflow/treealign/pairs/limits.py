@@ -16,7 +16,8 @@ def check_hubs(top_a: int, top_b: int, cure: str) -> None:
     if cols > MOST_SHARED_DEGREE:
         memory, seconds = 8.0 * scratch_size(rows, cols, True), work.terms(rows, cols, True) * work.TERM
         raise InputError(
-            f"hubs of degree {top_a} and {top_b} are too large for the tree method: that one pair needs about "
+            f"hubs of degree {top_a} and {top_b} are too large for the tree method: "
+            "that one pair needs about "
             f"{units.size(memory)} of memory and {units.duration(seconds)} at each depth; {cure}"
         )
 

@@ -93,13 +93,14 @@ class Group:
             yield tuple(map(slice, corner.tolist(), stops.tolist())), rows, tuple((cells[rows] - corner).T)
 
     def update(self, cells: np.ndarray, values: Mapping[str, np.ndarray]) -> None:
-        """Write values (count, leading part of the inner axes) to these cells, in order, with markers last."""
+        """Write values (count, leading part of the inner axes) to these cells, with markers last."""
         for region, rows, within in self.by_region(cells):
             for name in sorted(values, key=self.layout.markers.__contains__):
                 block, new = self.read(name, region), values[name][rows]
                 if name in self.layout.markers:
                     new = np.maximum(new, block[within])
-                block[(*within, *map(slice, new.shape[1:]))] = new
+                index: tuple = (*within, *map(slice, new.shape[1:]))
+                block[index] = new
                 self.write(name, region, block)
 
     def load(self, keep: Collection[str] | None = None) -> tuple[xr.Dataset, list[Damage]]:

@@ -97,7 +97,8 @@ class Layout:
         union = Layout(self.model, axes, {**self.variables, **other.variables})
         if math.prod(union.shape) > MOST_CELLS:
             raise InputError(
-                f"the grid would have {math.prod(union.shape):,} cells, over {MOST_CELLS:,}; use another store"
+                f"the grid would have {math.prod(union.shape):,} cells, over "
+                f"{MOST_CELLS:,}; use another store"
             )
         return union
 

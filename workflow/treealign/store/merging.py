@@ -17,7 +17,9 @@ from .reading import GROUPS, Contents, is_vacant, read_group, read_record
 from .writing import Writer
 
 Arrays = dict[str, np.ndarray]
-TOLERANCE = {"rtol": 1e-7, "atol": 1e-9}  # different CPUs round differently
+_close = functools.partial(
+    np.isclose, rtol=1e-7, atol=1e-9, equal_nan=True
+)  # different CPUs round differently
 
 
 def merge(stores: Sequence[str | os.PathLike[str]], out: str | os.PathLike[str]) -> None:
@@ -73,7 +75,7 @@ def _add_runs(layout: Layout, total: Arrays, new: Arrays) -> tuple[str, tuple[in
         if name in layout.markers:
             np.maximum(total[name], values, out=total[name])
             continue
-        differ = ~(np.isnan(total[name]) | np.isnan(values) | np.isclose(total[name], values, **TOLERANCE))
+        differ = ~(np.isnan(total[name]) | np.isnan(values) | _close(total[name], values))
         if name != "seconds" and differ.any():
             return name, tuple(np.argwhere(differ)[0])
         np.copyto(total[name], values, where=np.isnan(total[name]))
@@ -83,10 +85,10 @@ def _add_runs(layout: Layout, total: Arrays, new: Arrays) -> tuple[str, tuple[in
 def _add_samples(layout: Layout, total: Arrays, new: Arrays) -> tuple[str, tuple[int, ...]] | None:
     """Sums cannot be taken apart, so of two ledgers that overlap the fuller is kept."""
     for index in np.ndindex(total["ledger"].shape):
-        ours, theirs = Ledger.parse(total["ledger"][index]), Ledger.parse(new["ledger"][index])
+        ours, theirs = (Ledger.parse(str(it["ledger"][index])) for it in (total, new))
         if ours.ranges == theirs.ranges:
             means = [it.tally.estimate(LOG_L)[0] for it in (ours, theirs)]
-            if not np.isclose(*means, equal_nan=True, **TOLERANCE):
+            if not _close(*means):
                 return "kl", index
         fuller = max(ours, theirs, key=lambda it: it.tally.samples)
         total["ledger"][index] = str(fuller if ours.overlaps(theirs) else ours + theirs)

@@ -7,12 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treealign_kernels import work
-from treealign_kernels.graphs.graph import Graph, Pair
-from treealign_kernels.graphs.observables import observe
 from treealign_kernels.graphs.passing import memory_needed
 from treealign_kernels.graphs.schedule import schedule
-from treealign_kernels.models.model import Model
-from treealign_kernels.trees.divergence import tally_samples
+from treealign_kernels.matching import beliefs
 
 from ..errors import blaming
 from ..pairs.limits import check_degrees, check_hubs
@@ -53,23 +50,17 @@ def estimate(request: Request) -> Costs:
     return Costs(*np.exp(logs))
 
 
-def compile_kernels(request: Request) -> None:
-    """Once, here, so that workers that share the cache only load them."""
-    model = model_at(request.model, request.point(0))
-    if request.kind == "tree":
-        tally_samples(model, 1, 0, range(1))
-    else:
-        edge = Graph(2, np.array([[0, 1]]))
-        observe(Pair(edge, edge, np.arange(2)), Model(model.edges), schedule(edge, edge, model, 1), False)
-
-
 def _pilot(request: Request, point: Mapping[str, Any]) -> tuple[float, float]:
     model = model_at(request.model, point)
-    check_degrees(model)
+    if request.kind != "matching":
+        check_degrees(model)
     if request.kind == "tree":
         return work.tree_seconds(model, request.depth), work.tree_memory(model, request.depth)
     n = min(point["n"], max(2 * int(PILOT_EDGES / max(model.edges.mean_degree, 2)), 1000))
     a, b, _ = model.pair(n, int(request.seeds[0]))
+    scale = (point["n"] / n) ** 2
+    if request.kind == "matching":
+        return work.matching_seconds(a, b) * scale, beliefs.memory_needed(a, b, 1) * scale * SPREAD
     check_hubs(a.top_degree, b.top_degree, "use smaller degrees")
-    plan, scale = schedule(a, b, model, request.depth), (point["n"] / n) ** 2
+    plan = schedule(a, b, model, request.depth)
     return work.graph_seconds(plan, request.diagnostics) * scale, memory_needed(plan, 1) * scale * SPREAD

@@ -19,7 +19,7 @@ from ..errors import WorkError
 from ..store.group import Group
 from ..store.reading import open_results, read_group
 from ..store.writing import Writer
-from .costs import compile_kernels
+from .compiling import compile_kernels
 from .execution import Execution
 from .live import LivePage
 from .plan import Plan
@@ -48,7 +48,7 @@ def run_sweep(
 
 
 def failure_message(failures: int, out: str | os.PathLike[str]) -> str:
-    return f"{failures} task(s) failed twice; `treealign status {out}` lists them. The same command tries them again"
+    return f"{failures} task(s) failed twice; `treealign status {out}` lists them. Run again to retry"
 
 
 def stage_requests(sweep: Sweep, store: Path) -> Iterator[Sequence[Request]]:
@@ -77,8 +77,7 @@ def drive(sweep: Sweep, out: Path, site: Site) -> int:
             plan = Plan(requests, out)
             if plan.costs:
                 site.admit(plan)
-                for kind in plan.costs:
-                    compile_kernels(plan.works[kind].request)
+                compile_kernels(plan.costs)
             if provenance is None:
                 caught = stack.enter_context(_catching_signals())
                 stack.callback(site.close)  # again, so that a second Ctrl-C cannot cut it short

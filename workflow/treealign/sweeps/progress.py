@@ -23,7 +23,7 @@ class Progress:
         }
         self.failures: list[dict[str, Any]] = []
         self.work, self.work_left = plan.seconds, plan.seconds
-        self.kernel_seconds, self.started = 0.0, time.monotonic()
+        self.tasks, self.kernel_seconds, self.started = 0, 0.0, time.monotonic()
         self.bar = tqdm(
             total=1.0,
             desc=self._text(),
@@ -35,6 +35,7 @@ class Progress:
         )
 
     def finish(self, task: Task, count: int, seconds: float) -> None:
+        self.tasks += 1
         self.kernel_seconds += seconds
         self._advance(task, "done", count)
 

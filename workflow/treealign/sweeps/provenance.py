@@ -64,6 +64,7 @@ class Provenance:
         self.entry |= {
             "wall_seconds": round(self.saved - self.started, 2),
             "kernel_seconds": round(sum(stage.kernel_seconds for stage in self.stages), 2),
+            "tasks": sum(stage.tasks for stage in self.stages),
             "failed": len(self.failures),
             "failures": self.failures[:MOST_FAILURES],
         }

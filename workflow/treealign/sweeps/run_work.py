@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from treealign_kernels.graphs.observables import OBSERVABLES, THRESHOLDS, recorded
+from treealign_kernels.graphs.observables import MATCHING_OBSERVABLES, OBSERVABLES, THRESHOLDS, recorded
 
 from ..store.group import Group
 from ..store.layout import Layout, Variable
@@ -82,12 +82,15 @@ def _changes(values: np.ndarray) -> np.ndarray:
 
 
 def _layout(request: Request) -> Layout:
-    axes = {**request.axes, "seed": request.seeds, "d": np.arange(1, request.depth + 1)}
-    variables = {}
-    for name in recorded(request.diagnostics):
-        it = OBSERVABLES[name]
-        inner = ("d", "threshold") if it.by_threshold else ("d",)
-        variables[name] = Variable(it.meaning, inner, DIAGNOSED if it.diagnostic else DONE)
+    axes, variables = {**request.axes, "seed": request.seeds}, {}
+    if request.kind == "matching":
+        variables = {name: Variable(meaning, (), DONE) for name, (meaning, _) in MATCHING_OBSERVABLES.items()}
+    else:
+        axes["d"] = np.arange(1, request.depth + 1)
+        for name in recorded(request.diagnostics):
+            it = OBSERVABLES[name]
+            inner = ("d", "threshold") if it.by_threshold else ("d",)
+            variables[name] = Variable(it.meaning, inner, DIAGNOSED if it.diagnostic else DONE)
     variables["seconds"] = Variable("time of the run", (), DONE)
     variables[DONE] = Variable("depth to which the run is finished", dtype="int64")
     if request.diagnostics:

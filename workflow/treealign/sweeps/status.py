@@ -59,7 +59,7 @@ def dry_run(sweep: Sweep, store: Path, site: Site) -> Iterator[str]:
     if not plan.costs:
         return
     seconds = plan.seconds * slowness()
-    yield f"estimated time: {seconds / 3600:.3g} core-hours ({units.duration(seconds)} on one core like this one)"
+    yield f"estimated time: {seconds / 3600:.3g} core-hours ({units.duration(seconds)} on one core)"
     yield f"estimated peak memory: {units.size(plan.memory + WORKER_BYTES)} per worker"
     if any(request.precision or request.boundary for request in sweep.requests):
         yield "That is the next stage alone; `stderr` and `boundary` may add more."

@@ -13,9 +13,11 @@ from typing import Any
 import numpy as np
 from distributed import get_worker
 
-from treealign_kernels.graphs.observables import observe
+from treealign_kernels.graphs.observables import MATCHING_OBSERVABLES, observe
 from treealign_kernels.graphs.passing import memory_needed
 from treealign_kernels.graphs.schedule import schedule
+from treealign_kernels.matching import beliefs
+from treealign_kernels.matching.method import match
 from treealign_kernels.models.catalogue import build_model
 from treealign_kernels.models.model import Model
 from treealign_kernels.trees.divergence import tally_samples
@@ -105,10 +107,18 @@ class Runs:
     def _run(self, cell: dict[str, Any], threads: int, room: float) -> Mapping[str, Any]:
         model = model_at(self.model, cell)
         pair = model.pair(cell["n"], cell["seed"])
+        if self.kind == "matching":
+            _check_room(beliefs.memory_needed(pair.a, pair.b, threads), room)
+            found = match(pair.a, pair.b, seed=cell["seed"], threads=threads)
+            return {name: measure(found, pair.truth) for name, (_, measure) in MATCHING_OBSERVABLES.items()}
         plan = schedule(pair.a, pair.b, model, self.depth)
-        if (needed := memory_needed(plan, threads)) > room:
-            raise MemoryError(f"needs {units.size(needed)}, and the worker has {units.size(room)} to spare")
+        _check_room(memory_needed(plan, threads), room)
         return observe(pair, model, plan, self.diagnostics, threads)
+
+
+def _check_room(needed: float, room: float) -> None:
+    if needed > room:
+        raise MemoryError(f"needs {units.size(needed)}, and the worker has {units.size(room)} to spare")
 
 
 @dataclass(frozen=True, eq=False)

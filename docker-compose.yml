@@ -1,0 +1,62 @@
+# docs/clusters.md explains the variables. Only the dashboard is published, and only on loopback:
+# whoever can reach the scheduler's own port can run any code.
+
+x-service: &service
+  build: .
+  init: true
+  user: "${TREEALIGN_USER:-1000:1000}"
+
+services:
+  scheduler:
+    <<: *service
+    command: ["dask", "scheduler", "--host", "scheduler", "--port", "8786", "--dashboard-address", "0.0.0.0:8787"]
+    ports:
+      - "127.0.0.1:${DASHBOARD_PORT:-8787}:8787"
+    mem_limit: 1g
+    healthcheck:
+      test: ["CMD", "python", "-c", "import urllib.request as r; r.urlopen('http://scheduler:8787/health', timeout=5)"]
+      interval: 5s
+      timeout: 10s
+      retries: 12
+
+  worker:
+    <<: *service
+    command: ["dask", "worker", "tcp://scheduler:8786", "--nthreads", "1", "--no-dashboard",
+              "--dashboard-address", "127.0.0.1:8789", "--memory-limit", "${WORKER_MEMORY:-2GiB}"]
+    environment:
+      # A task's memory is its own arrays; dask can neither spill them nor wait them out.
+      DASK_DISTRIBUTED__WORKER__MEMORY__TARGET: "False"
+      DASK_DISTRIBUTED__WORKER__MEMORY__SPILL: "False"
+      DASK_DISTRIBUTED__WORKER__MEMORY__PAUSE: "False"
+    volumes:
+      - kernels:/cache
+    deploy:
+      replicas: 2
+    mem_limit: ${CONTAINER_MEMORY:-2300m}
+    restart: on-failure
+    healthcheck:
+      test: ["CMD", "python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8789/health', timeout=5)"]
+      interval: 5s
+      timeout: 10s
+      retries: 12
+    depends_on:
+      scheduler:
+        condition: service_healthy
+
+  driver:
+    <<: *service
+    command: ["treealign", "sweep", "${SWEEP:-quick}", "--scheduler", "tcp://scheduler:8786"]
+    working_dir: /results
+    volumes:
+      - kernels:/cache
+      - ${RESULTS:-./results}:/results
+    mem_limit: 2g
+    stop_grace_period: 1m
+    depends_on:
+      scheduler:
+        condition: service_healthy
+      worker:
+        condition: service_healthy
+
+volumes:
+  kernels:

@@ -1,0 +1,117 @@
+"""Each estimate, on synthetic results with a known answer."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import treealign as ta
+from treealign import analysis
+
+
+def grid(**axes):
+    return [xr.DataArray(np.array(values), {name: np.array(values)}) for name, values in axes.items()]
+
+
+def noise(like, rng):
+    return like.copy(data=rng.standard_normal(like.shape))
+
+
+def test_the_best_depth_is_chosen_on_the_mean_of_finished_runs():
+    runs = [[[0.9, 0.0, np.nan], [0.5, 0.6, np.nan], [0.0, 0.8, np.nan]], np.full((3, 3), np.nan)]
+    best = analysis.best_depth(
+        xr.Dataset(
+            {"overlap": (("s", "d", "seed"), runs)}, {"s": [0.5, 0.6], "d": [1, 2, 3], "seed": range(3)}
+        )
+    )
+    np.testing.assert_allclose(
+        [best.overlap, best.depth, best.overlap_stderr], [[0.55, np.nan], [2, np.nan], [0.05, np.nan]]
+    )
+    assert (best.seeds.values.tolist(), best.unfinished.values.tolist()) == ([2, 0], [1, 3])
+
+
+def test_the_bound_is_the_giant_component():
+    bound = analysis.overlap_bound(xr.Dataset(coords={"lam": [1.0, 2.0, 4.0], "s": [0.5, 1.0]})).bound
+    np.testing.assert_allclose(bound, [[0, 0], [0, 0.7968121300], [0.7968121300, 0.9801725987]], atol=1e-9)
+
+
+def test_power_law():
+    n, s, seed = grid(n=[64, 128, 256, 512], s=[0.5, 1.0], seed=range(50))
+    exact = 3 * n**-s + 0 * seed
+    runs = (exact * (1 + 0.2 * noise(exact, np.random.default_rng(0)))).where((n < 512) | (s < 1))
+    fit = analysis.power_law(runs.to_dataset(name="overlap"))
+    assert (abs(fit.exponent + s) < 3 * fit.exponent_stderr).all() and (fit.exponent_stderr < 0.06).all()
+    np.testing.assert_allclose(fit.prefactor, 3, rtol=0.4)
+    assert fit.sizes.values.tolist() == [4, 3]
+    assert analysis.power_law(runs.isel(n=[0]).to_dataset(name="overlap")).exponent.isnull().all()
+
+
+def test_crossover_intervals_cover_the_truth():
+    lam, s, d, seed = grid(lam=range(100), s=np.linspace(0.5, 0.8, 7), d=[1, 2], seed=range(40))
+    exact = 0 * lam + (s - 0.42) * d / 2 + 0 * seed
+    runs = (exact + 0.05 * noise(exact, np.random.default_rng(0))).where((seed > 1) | (s > 0.5))
+    line = analysis.crossover(runs.to_dataset(name="overlap"), 0.2)
+    assert line.s_cross.mean() == pytest.approx(0.62, abs=0.003)
+    assert 0.87 <= ((line.s_low < 0.62) & (line.s_high > 0.62)).mean() < 1
+    assert (line.unfinished == 2).all() and (line.verdict == "located").all()
+
+
+@pytest.mark.parametrize(
+    ("level", "finished", "verdict"), [(0.01, 1, "below"), (0.9, 1, "above"), (0.2, 0.5, "no data")]
+)
+def test_a_crossover_outside_the_data_is_not_invented(level, finished, verdict):
+    s, seed = grid(s=[0.5, 0.6, 0.7], seed=range(9))
+    line = analysis.crossover((s - 0.4 + seed / 1000).where(s <= finished).to_dataset(name="overlap"), level)
+    assert line.verdict == verdict and line.s_cross.isnull()
+
+
+def trees(s_values, error, lam_values=(1.5,), seed=0):
+    lam, s, d = grid(lam=lam_values, s=s_values, d=range(1, 13))
+    exact = 0 * lam + 0.1 * (s / 0.713) ** d
+    step = exact + error * noise(exact, np.random.default_rng(seed))
+    return xr.Dataset({"kl_step": step, "kl_step_stderr": error + 0 * step})
+
+
+def test_tree_threshold_intervals_cover_the_truth():
+    found = analysis.tree_threshold(trees(np.linspace(0.6, 0.8, 11), 0.002, range(100)))
+    assert found.s_c.mean() == pytest.approx(0.713, abs=0.002)
+    assert ((found.s_low < 0.713) & (found.s_high > 0.713)).mean() >= 0.88
+    assert (found.s_high - found.s_low).mean() < 0.03
+
+
+def test_tree_threshold_from_kl_alone_and_with_gaps():
+    steps = trees([0.6, 0.65, 0.7, 0.72, 0.8], 1e-6).kl_step
+    kl = steps.cumsum("d").where(steps.s != 0.65)
+    found = analysis.tree_threshold(xr.Dataset({"kl": kl, "kl_stderr": 0 * kl + 1e-5}))
+    assert found.s_c.item() == pytest.approx(0.713, abs=0.001) and found.unfinished == 1
+
+
+@pytest.mark.parametrize(
+    ("s", "error", "verdict"),
+    [([0.55, 0.65], 1e-5, "above"), ([0.75, 0.8], 1e-4, "below"), ([0.7, 0.71, 0.72], 0.1, "unresolved")],
+)
+def test_a_tree_threshold_that_the_data_cannot_locate(s, error, verdict):
+    found = analysis.tree_threshold(trees(s, error))
+    assert found.verdict == verdict and found.s_c.isnull()
+
+
+def test_bounds_meet_up_to_the_papers_value():
+    bounds = analysis.tree_bounds(xr.Dataset(coords={"lam": [0.9, 1.1, 1.177, 1.19, 3.0]}))
+    np.testing.assert_allclose(
+        bounds.lower, [np.nan, 1 / 1.1, 1 / 1.177, 1 / 1.19, 0.3383219**0.5], rtol=1e-6
+    )
+    gap = (bounds.upper_exact - bounds.lower).values
+    assert (gap[1:3] < 2e-6).all() and (gap[3:] > 1e-3).all()
+
+
+def test_the_sampled_certificate_uses_a_lower_confidence_limit():
+    lam, s, d = grid(lam=[2.0], s=[0.45, 0.75, 0.8], d=[1])
+    needed = -lam * (s * (1 + np.log(s / lam)) + 2 * (1 - s) * np.log(1 - s)) / (lam * s - 1)
+    for error, expected in ((0.01, 0.75), (0.1, 0.8), (1, np.nan)):
+        kl = (needed + xr.DataArray([9, 0.1, 0.5], s.coords)) * d
+        bound = analysis.tree_bounds(xr.Dataset({"kl": kl, "kl_stderr": 0 * kl + error})).upper_sampled
+        np.testing.assert_equal(bound.item(), expected)
+
+
+def test_bounds_refuse_other_ensembles():
+    with pytest.raises(ta.InputError, match="Poisson"):
+        analysis.tree_bounds(xr.Dataset(coords={"lam": [2.0]}, attrs={"model": '{"weights": "gaussian"}'}))

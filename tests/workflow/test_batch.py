@@ -1,0 +1,130 @@
+"""Cluster files, and a stand-in for sbatch that runs each job as a local process."""
+
+import os
+
+import pytest
+
+import treealign as ta
+from support import ROOT, assert_same_results, cli, wait_for
+from treealign.clusters.batch import BatchSite
+from treealign.clusters.cluster_file import load_cluster
+
+CLUSTER = {
+    "kind": '"slurm"',
+    "cores": 1,
+    "memory": '"2 GB"',
+    "walltime": '"01:30:00"',
+    "max_jobs": 2,
+    "host": '"127.0.0.1"',
+}
+RUNS_THE_JOB = 'cp "$1" job.sh; bash job.sh > "s-logs/treealign-$$.err" 2>&1 & '
+RUNS_THE_JOB += 'echo $! > "pid-$$"; echo "Submitted batch job $$"'
+
+
+def cluster_file(folder, **changes):
+    (folder / "cluster.toml").write_text(
+        "".join(f"{key} = {value}\n" for key, value in (CLUSTER | changes).items())
+    )
+    return str(folder / "cluster.toml")
+
+
+def stand_in(folder, sbatch):
+    scripts = {
+        "sbatch": sbatch,
+        "scancel": 'echo "$1" >> cancelled; pkill -P "$(cat "pid-$1")"',
+        "squeue": 'for f in pid-*; do [ "$(pgrep -P "$(cat "$f")")" ] && echo "${f#pid-}"; done; true',
+    }
+    for name, text in scripts.items():
+        (folder / name).write_text(f"#!/bin/bash\n{text}\n")
+        (folder / name).chmod(0o755)
+    return {"cwd": folder, "env": os.environ | {"PATH": f"{folder}:{os.environ['PATH']}"}}
+
+
+@pytest.mark.parametrize(
+    ("kind", "directive"),
+    [
+        ("slurm", "#SBATCH -t 01:30:00"),
+        ("pbs", "walltime=01:30:00"),
+        ("sge", "h_rt=01:30:00"),
+        ("lsf", "#BSUB -W 01:30"),
+        ("htcondor", "allowed_execute_duration = 5400"),
+    ],
+)
+def test_one_format_serves_every_batch_system(kind, directive, tmp_path):
+    extra = {"options": "{ use_stdin = true }"} if kind == "lsf" else {}
+    script = "\n".join(
+        BatchSite(
+            load_cluster(cluster_file(tmp_path, kind=f'"{kind}"', **extra)), tmp_path / "s.zarr"
+        ).describe()
+    )
+    for expected in (directive, "tls://", "--lifetime 5100s"):
+        assert expected in script
+
+
+def test_dry_run_prints_the_shipped_files_script(long_sweep, tmp_path):
+    done = cli(
+        "sweep", long_sweep[0], "--cluster", ROOT / "sweeps/clusters/slurm.toml", "--dry-run", cwd=tmp_path
+    )
+    assert "#SBATCH --cpus-per-task=8" in done.stdout and "--nworkers 8" in done.stdout
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"kind": '"torque"'}, "kind: 'torque' is unknown"),
+        ({"queue": '"a; rm -r ~"'}, "queue: must be one word"),
+        ({"account": '"a\\nb"'}, "account: must be one word"),
+        ({"memory": 16}, "memory: must be an amount with its unit"),
+        ({"walltime": '"soon"'}, "walltime: must be"),
+        ({"maxjobs": 3}, "write `max_jobs`"),
+        ({"options": "{ colour = 3 }"}, "colour"),
+    ],
+)
+def test_mistakes_in_a_cluster_file(change, message, tmp_path):
+    with pytest.raises(ta.InputError, match=message):
+        BatchSite(load_cluster(cluster_file(tmp_path, **change)), tmp_path / "s.zarr")
+
+
+def test_jobs_run_over_tls_and_are_cancelled(long_sweep, spawn, tmp_path):
+    options = stand_in(tmp_path, RUNS_THE_JOB)
+    driver = spawn(
+        "treealign",
+        "sweep",
+        long_sweep[0],
+        "--out",
+        "s.zarr",
+        "--no-report",
+        "--cluster",
+        cluster_file(tmp_path, cores=2, memory='"4 GB"'),
+        **options,
+    )
+    driver.finish(0)
+    assert "tls://127.0.0.1" in (tmp_path / "job.sh").read_text()
+    assert {f"pid-{it}" for it in (tmp_path / "cancelled").read_text().split()} == {
+        it.name for it in tmp_path.glob("pid-*")
+    }
+    wait_for(lambda: not driver.family(), 30)
+    assert not list(tmp_path.glob("s-logs/run-*"))  # the keys are gone
+    assert_same_results(long_sweep[1], tmp_path / "s.zarr")
+
+
+@pytest.mark.parametrize(
+    ("sbatch", "change", "message"),
+    [
+        (
+            "echo 'sbatch: error: invalid partition' >&2; exit 1",
+            {},
+            "sbatch rejected the job: sbatch: error: invalid partition",
+        ),
+        (
+            RUNS_THE_JOB,
+            {"python": '"/no such/python"', "connect_timeout": '"3 s"'},
+            "/no such/python: No such file",
+        ),
+        (RUNS_THE_JOB, {"prologue": '["sleep 20"]', "connect_timeout": '"2 s"'}, "no worker connected"),
+    ],
+)
+def test_jobs_that_never_work_give_a_message(sbatch, change, message, long_sweep, spawn, tmp_path):
+    arguments = ["sweep", long_sweep[0], "--out", "s.zarr", "--cluster", cluster_file(tmp_path, **change)]
+    assert message in spawn("treealign", *arguments, **stand_in(tmp_path, sbatch)).finish(1, 120)

@@ -1,0 +1,39 @@
+import re
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+import treealign as ta
+from support import ROOT
+from treealign.sweeps.spec import load_sweep
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [it for it in PAGES if blocks(it, "python")], ids=lambda page: page.name)
+def test_python_examples_run(page, tmp_path):
+    subprocess.run([sys.executable, "-c", "\n".join(blocks(page, "python"))], cwd=tmp_path, check=True)
+
+
+def test_example_and_shipped_sweeps_are_valid():
+    files = [path for path in (ROOT / "sweeps").rglob("*.toml") if path.parent.name != "clusters"]
+    for spec in [*files, *map(tomllib.loads, blocks(ROOT / "docs/sweeps.md", "toml"))]:
+        assert load_sweep(spec).requests
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for link in re.findall(r"\]\(([^):#]+)[#)]", page.read_text()):
+            assert (page.parent / link).exists(), (page, link)
+
+
+def test_every_public_name_is_described():
+    text = (ROOT / "docs/python.md").read_text()
+    for module in (ta, ta.analysis):
+        assert not [name for name in module.__all__ if name not in text or not getattr(module, name)]

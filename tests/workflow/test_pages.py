@@ -1,0 +1,72 @@
+"""Both pages, in a real browser."""
+
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+import treealign as ta
+from support import wait_for
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium")
+HEAT = "document.querySelector('#alignment-phase-diagram .plot')?.data?.[0].z"
+
+
+@pytest.fixture
+def page():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        quiet = [
+            "--disable-gpu",
+            "--disable-quic",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        ]
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
+        page, faults = browser.new_page(viewport={"width": 1300, "height": 950}), []
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on(
+            "request", lambda it: re.match("file:|data:|http://127.0.0.1:", it.url) or faults.append(it.url)
+        )
+        yield page
+        browser.close()
+    assert not faults
+
+
+def test_the_report(page, long_sweep, tmp_path):
+    store = shutil.copytree(long_sweep[1], tmp_path / "<img src=x onerror=alert(1)>.zarr")
+    index = ta.write_report(store, tmp_path / "report")
+    page.goto(index.as_uri())
+    assert page.inner_text("h1") == f"treealign: {store.name}"
+    means = ta.open_results(store)["alignment"].overlap.mean("seed").transpose(..., "s", "lam")
+    np.testing.assert_allclose(page.evaluate(HEAT), means.sel(n=260).max("d"), rtol=1e-5)
+    page.select_option("#select-n", "60")
+    page.select_option("#select-d", "2")
+    np.testing.assert_allclose(page.evaluate(HEAT), means.sel(n=60, d=2), rtol=1e-5)
+    page.hover("#alignment-phase-diagram .nsewdrag", position={"x": 20, "y": 20}, force=True)
+    page.wait_for_selector(".hovertext")
+    assert f"{means.sel(n=60, d=2, lam=1.5, s=0.9).item():.4f}" in page.text_content(".hovertext")
+    assert ta.__version__ in page.inner_text("#provenance")
+    links = [link.get_attribute("href") for link in page.query_selector_all("ul a")]
+    assert {link.rpartition(".")[2] for link in links} == {"png", "pdf", "csv"}
+    assert all((index.parent / link).exists() for link in links)
+
+
+def test_the_live_page_follows_a_sweep(page, spawn, tmp_path):
+    spec = "[alignment]\nn = 300\nlam = [1.5, 2.5]\ns = [0.6, 0.9]\ndepth = 8\nseeds = 9000\n"
+    (tmp_path / "s.toml").write_text(spec + "[tree]\nlam = 3\ns = 0.7\ndepth = 9\nsamples = 10")
+    driver = spawn("treealign", "sweep", "s.toml", "--workers", 1, cwd=tmp_path)
+    link = wait_for(lambda: re.search(r"http://127.0.0.1:\d+/treealign", driver.output))[0]
+    page.goto(link)
+    page.wait_for_function(
+        "document.querySelector('#tree-kl .plot')?.data?.[0]?.y.length === 9", timeout=90_000
+    )
+    page.wait_for_function(f"{HEAT}?.flat().some(value => value !== null)", timeout=90_000)
+    done, heat = page.inner_text("#alignment-done"), page.evaluate(f"JSON.stringify({HEAT})")
+    page.wait_for_function(f"heat => JSON.stringify({HEAT}) !== heat", arg=heat, timeout=90_000)
+    page.wait_for_function("done => document.getElementById('alignment-done').textContent !== done", arg=done)
+    assert re.match(r"About .* remaining", page.inner_text("#left"))
+    assert page.inner_text("#alignment-failed") == "0"

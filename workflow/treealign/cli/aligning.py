@@ -1,0 +1,119 @@
+"""The commands that work on one pair of graphs."""
+
+import logging
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from ..ensembles import correlated_er
+from ..errors import InputError, WorkError
+from ..graphs.files import edge_list_text, read_graph
+from ..graphs.labelled import LabelledGraph
+from ..graphs.pair_files import Entry, cell, entries, one_to_one
+from ..graphs.text import Dialect
+from ..pairs.aligning import align as align_graphs
+from ..pairs.result import Alignment
+
+log = logging.getLogger("treealign")
+
+
+def align(options: Namespace) -> None:
+    if options.out:
+        _check_output(
+            Path(options.out),
+            [getattr(options, it) for it in ("a", "b", "seeds", "forbidden", "prior", "truth")],
+        )
+    dialect = Dialect(
+        options.delimiter, options.encoding, options.header, options.skip, options.columns, options.comments
+    )
+    a, b = (read_graph(path, weights=options.weights, **vars(dialect)) for path in (options.a, options.b))
+    truth = _read_truth(options.truth, a, b, dialect) if options.truth else []
+    known: dict[str, Any] = {
+        name: entries(path, name, a, b, name == "prior", dialect)
+        for name in ("seeds", "forbidden", "prior")
+        if (path := getattr(options, name))
+    }
+    chosen = {name: getattr(options, name) for name in ("method", "lam", "s", "depth", "seed", "threads")}
+    result = align_graphs(a, b, weights=bool(options.weights), progress=True, **known, **chosen)
+
+    rows = (
+        f"{cell(it)},{cell(result.mapping.get(it))},{result.probability.get(it, 0):.4g}\n" for it in a.labels
+    )
+    _write(options.out and Path(options.out), "a,b,probability\n" + "".join(rows))
+    _summarise(result, a, b, truth)
+
+
+def _read_truth(path: str, a: LabelledGraph, b: LabelledGraph, dialect: Dialect) -> list[Entry]:
+    """An edge list cannot show isolated vertices, so the truth may well name vertices that a graph lacks."""
+    truth = entries(path, "truth", a, b, dialect=dialect)
+    one_to_one(truth)
+    if not (usable := [it for it in truth if it.a in a.index and it.b in b.index]):
+        raise InputError(
+            f"{path}: no row names a vertex of A and then one of B; check the labels and their order"
+        )
+    if len(usable) < len(truth):
+        log.warning(
+            "%s: %d pair(s) name a vertex that is not in its graph, and are not counted",
+            path,
+            len(truth) - len(usable),
+        )
+    return usable
+
+
+def _summarise(result: Alignment, a: LabelledGraph, b: LabelledGraph, truth: list[Entry]) -> None:
+    log.info("matched vertices: %d (A has %d, B has %d)", len(result.mapping), a.graph.n, b.graph.n)
+    log.info(
+        "matched edges: %d (A has %d, B has %d)", result.matched_edges, len(a.graph.edges), len(b.graph.edges)
+    )
+    log.info(
+        "parameters: %s", ", ".join(f"{name} = {value:.3g}" for name, value in result.parameters.items())
+    )
+    log.info("mean probability: %.3f", sum(result.probability.values()) / max(len(result.probability), 1))
+    if truth:
+        right = sum(result.mapping.get(it.a) == it.b for it in truth)
+        log.info("accuracy: %.3f (%d of %d)", right / len(truth), right, len(truth))
+    if not result.significant:
+        log.warning("Warning: this matching is not significant. Unrelated graphs would match about as well.")
+
+
+def _check_output(out: Path, inputs: list[str | None]) -> None:
+    """Before the work, not after it."""
+    if out.is_dir() or not os.access(out if out.exists() else out.parent, os.W_OK) or not out.parent.is_dir():
+        raise InputError(f"cannot write a file at {out}; choose an --out in a folder that exists")
+    if out.exists() and any(Path(path).exists() and out.samefile(path) for path in filter(None, inputs)):
+        raise InputError(f"{out} is also an input; choose another --out")
+
+
+def _write(path: Path | None, text: str) -> None:
+    """A file is replaced whole or not at all."""
+    if not path:
+        sys.stdout.buffer.write(text.encode())
+        sys.stdout.flush()
+    elif path.exists() and not path.is_file():  # a device or a pipe
+        path.write_bytes(text.encode())
+    else:
+        partial = path.resolve().with_name(f".{path.name}.partial")
+        try:
+            partial.write_bytes(text.encode())
+            partial.replace(path.resolve())
+        except OSError as error:
+            partial.unlink(missing_ok=True)
+            raise WorkError(f"cannot write {path}: {error.strerror}; choose another --out") from None
+
+
+def generate(options: Namespace) -> None:
+    pair, folder = correlated_er(options.n, options.lam, options.s, options.seed), Path(options.out)
+    truth = "a,b\n" + "".join(f"{i},{j}\n" for i, j in enumerate(pair.truth.tolist()))
+    files = {"a.txt": edge_list_text(pair.a), "b.txt": edge_list_text(pair.b), "truth.csv": truth}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}; choose another --out") from None
+    for name, text in files.items():
+        if (folder / name).exists() and (folder / name).read_bytes() != text.encode():
+            raise InputError(f"{folder / name} exists and differs; remove it, or choose another --out")
+    for name, text in files.items():
+        _write(folder / name, text)
+    log.info("Wrote %s in %s", ", ".join(files), folder)

@@ -1,0 +1,57 @@
+"""The paper's algorithm as an estimator for a user's graphs."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from treealign_kernels import work
+from treealign_kernels.graphs.chance import beats_chance, matched_edges, shuffled
+from treealign_kernels.graphs.graph import Estimate, Graph
+from treealign_kernels.graphs.passing import pass_messages
+from treealign_kernels.graphs.schedule import Round
+from treealign_kernels.graphs.scores import Argmax, Choice
+from treealign_kernels.models.model import Model
+from treealign_kernels.streams import stream
+
+from .. import units
+from .scoring import checked_schedule
+
+DEFAULT_S, DEEPEST, SHUFFLES = 0.8, 20, 2
+WORTH_SAYING = 30  # seconds
+
+
+def align_by_trees(
+    a: Graph,
+    b: Graph,
+    model: Model,
+    depth: int | None,
+    seed: int,
+    threads: int,
+    report: Callable[[float], None],
+) -> Estimate:
+    """The argmax of each row of scores. Without a `depth`, the one whose argmax keeps the most edges."""
+    rng, deepest = stream("tree method", seed), DEEPEST if depth is None else depth
+
+    def observer(d: int, this: Round) -> Any:
+        return Choice(this, rng) if depth in (None, d) else Argmax(this)
+
+    def best(other: Graph, turn: int) -> tuple[int, int, np.ndarray, np.ndarray]:
+        plan, found = checked_schedule(a, other, model, deepest, threads), []
+        if not turn and (seconds := work.graph_seconds(plan) * (1 + SHUFFLES) / threads) > WORTH_SAYING:
+            logging.getLogger("treealign").warning(
+                "The tree method will take about %s.", units.duration(seconds)
+            )
+        for d, seen in enumerate(pass_messages(plan, model, observer, threads), 1):
+            if isinstance(seen, Choice):
+                found.append(
+                    (matched_edges(a, other, seen.partner), d, seen.partner, seen.chance[seen.class_of])
+                )
+            report((turn + d / deepest) / (1 + SHUFFLES))
+        return max(found, key=lambda it: it[0])
+
+    edges, chosen, partner, chance = best(b, 0)
+    by_chance = [best(shuffled(b, rng), turn + 1)[0] for turn in range(SHUFFLES)]
+    significant = beats_chance(edges, by_chance, min(len(a.edges), len(b.edges)))
+    return Estimate(partner, chance, significant, {"depth": chosen})
