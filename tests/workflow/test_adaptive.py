@@ -17,11 +17,11 @@ PRECISE = {
     },
     "tree": {
         "lam": 1.5,
-        "s": [0.1, 0.6, 0.9],
+        "s": [0.1, 0.7, 0.9],
         "depth": 3,
         "samples": 200,
-        "stderr": 0.02,
-        "max_samples": 3000,
+        "stderr": 0.025,
+        "max_samples": 1000,
     },
 }
 BOUNDARY = {
@@ -33,7 +33,7 @@ BOUNDARY = {
         "seeds": 4,
         "boundary": {"overlap": 0.3, "tolerance": 0.05},
     },
-    "tree": {"lam": 1.5, "s": [0.5, 0.9], "depth": 6, "samples": 3000, "boundary": {"tolerance": 0.05}},
+    "tree": {"lam": 1.5, "s": [0.5, 0.9], "depth": 6, "samples": 12_000, "boundary": {"tolerance": 0.05}},
 }
 
 
@@ -43,9 +43,9 @@ def test_seeds_and_samples_go_where_the_error_is(client, tmp_path):
     assert best.seeds.values.tolist() == [4, 24]
     assert best.overlap_stderr[0] <= 0.012
     trees = results["tree"].to_dataset().squeeze().isel(d=-1)
-    assert trees.samples[0] == 200 < trees.samples[1] < trees.samples[2] == 3000
-    assert (trees.kl_stderr <= 0.02).values.tolist() == [True, True, False]
-    assert ta.tree_kl(1.5, 0.6, 3, int(trees.samples[1]) // 2).kl_stderr.max() > 0.02
+    assert trees.samples[0] == 200 < trees.samples[1] < trees.samples[2] == 1000
+    assert (trees.kl_stderr <= 0.025).values.tolist() == [True, True, False]
+    assert ta.tree_kl(1.5, 0.7, 3, int(trees.samples[1]) // 2).kl_stderr.max() > 0.025
     assert "28 of 28 runs done" in cli("status", tmp_path / "s.zarr").stdout
 
 

@@ -41,7 +41,7 @@ def test_power_law():
     fit = analysis.power_law(runs.to_dataset(name="overlap"))
     assert (abs(fit.exponent + s) < 3 * fit.exponent_stderr).all() and (fit.exponent_stderr < 0.06).all()
     np.testing.assert_allclose(fit.prefactor, 3, rtol=0.4)
-    assert fit.sizes.values.tolist() == [4, 3]
+    assert fit.n_used.values.tolist() == [4, 3]
     assert analysis.power_law(runs.isel(n=[0]).to_dataset(name="overlap")).exponent.isnull().all()
 
 

@@ -34,7 +34,9 @@ def test_each_services_command_runs_on_loopback(long_sweep, spawn, tmp_path):
     def local(words):
         words = [re.sub(r"878[679]", lambda it: ports[it[0]], word) for word in words]
         words = [re.sub(r"\$\{(\w+):-(.*?)}", lambda it: variables.get(it[1], it[2]), word) for word in words]
-        return words[:2] + [re.sub(r"\bscheduler\b|0\.0\.0\.0", "127.0.0.1", word) for word in words[2:]]
+        return words[:2] + [
+            re.sub(r"(?<!-)\bscheduler\b|0\.0\.0\.0", "127.0.0.1", word) for word in words[2:]
+        ]
 
     def start(name):
         env = os.environ | SERVICES[name].get("environment", {})

@@ -80,6 +80,7 @@ def test_a_first_edge_is_not_taken_for_a_header(text, read):
     [
         ("1 2\n2 1\n1 2\n3 3\n", "merged 2 repeated or reversed edge(s), dropped 1 self-loop(s)"),
         (lines(",").encode("cp1252"), "line 4: not UTF-8, so read as cp1252"),
+        ("x,New York\nx,New\xa0York\n", "look alike"),
         ("Roads\n1 2\n2 3\n", "line 1: skipped 'Roads'"),
         (
             "Child Guardian\n" + "".join(f"p{k} p{k + 1}\n" for k in range(30)),
@@ -106,6 +107,7 @@ def test_guesses_and_changes_are_announced(content, notice, read):
             {"encoding": "shift-jis"},
             1,
         ),
+        (b"x,y\xe9\nx,Zo\xc3\xab\n", "line 1: this is not UTF-8", None, 0),
         ("# nothing\n", "is empty", None, 0),
         (b"PK\x03\x04\x00", "spreadsheet", None, 0),
         (gzip.compress(b"1 2\n" * 99)[:-9], "damaged gzip", None, 0),

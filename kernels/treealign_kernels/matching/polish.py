@@ -1,5 +1,7 @@
 """From beliefs to one matching."""
 
+from collections import Counter, defaultdict, deque
+
 import numpy as np
 
 from ..arrays import Floats, Floats32, Ints
@@ -19,6 +21,32 @@ def assign(beliefs: Floats32, prior: Floats32) -> Ints:
     if prior.size:
         cost[prior[:-1, : cost.shape[1]] <= NEVER] = len(cost)
     return linear_sum_assignment(cost)[1]
+
+
+def untangle(problem: Problem, partner: Ints, colour_b: Ints) -> Ints:
+    """Choose among B's lookalikes in breadth-first order, so that mirror images are not half swapped."""
+    sizes = np.bincount(colour_b)
+    a, b = (
+        [it.tolist() for it in np.split(g.half_edges.head, g.half_edges.start[1:-1])]
+        for g in (problem.a, problem.b)
+    )
+    free: dict[int, set[int]] = defaultdict(set)
+    for j, colour in enumerate(colour_b.tolist()):
+        free[colour].add(j)
+    placed: dict[int, int] = {}
+    for root in np.argsort(sizes[colour_b[partner]], kind="stable").tolist():
+        queue = deque([root])
+        while queue:
+            if (i := queue.popleft()) in placed:
+                continue
+            choices = free[colour_b[partner[i]]]
+            votes = Counter(j for k in a[i] if k in placed for j in b[placed[k]] if j in choices)
+            fallback = int(partner[i]) if partner[i] in choices else min(choices)
+            placed[i] = max((fallback, *votes), key=votes.__getitem__)
+            choices.remove(placed[i])
+            queue.extend(a[i])
+    tidy = np.array([placed[i] for i in range(problem.a.n)])
+    return max(partner, tidy, key=lambda it: matched_edges(problem.a, problem.b, it))
 
 
 class Polisher:

@@ -10,7 +10,7 @@ from ..compiled.threads import Team
 from ..graphs.chance import beats_chance, kept_edges, matched_edges
 from ..graphs.graph import Estimate
 from .beliefs import Propagation
-from .polish import Polisher, assign
+from .polish import Polisher, assign, untangle
 from .problem import NEVER, NO_PAIRS, Knowledge, Problem
 
 LADDER = (0.15, 0.3, 0.5, 0.65, 0.8)  # values of s, from a gentle start
@@ -79,10 +79,11 @@ class Search:
             partner = self.polisher.mend(assign(beliefs, self.prior), self.ratios, beliefs, self.prior)
         else:
             beliefs, partner = climb.cautious, assign(found.beliefs, self.prior)
+        partner = untangle(self.problem, partner, self.alike[1])
         probability = self.shared_among_lookalikes(beliefs, partner)
         probability[self.known.seeds[:, 0]] = 1
         if significant:
-            partner[self.without_support(partner, probability)] = -1
+            partner[self.without_support(partner)] = -1
         if self.prior.size:
             partner[self.prior[np.arange(len(partner)), partner] <= NEVER] = -1
         return Estimate(partner, probability, significant, {"rounds": self.done})
@@ -182,13 +183,18 @@ class Search:
         sizes = np.bincount(colour_a)[colour_a] * np.bincount(colour_b)[colour_b[partner]]
         return (totals[colour_a, colour_b[partner]] / sizes).clip(0, 1)
 
-    def without_support(self, partner: Ints, probability: Floats) -> np.ndarray:
-        """Leftover pairs: they keep no edge, which partners of their degrees hardly ever do."""
+    def without_support(self, partner: Ints) -> np.ndarray:
+        """Leftover pairs: both vertices keep far fewer edges than true partners do."""
+        from scipy.special import bdtr
+
         a, b = self.problem.a, self.problem.b
-        keeps = np.bincount(a.edges[kept_edges(a, b, partner) >= 0].ravel(), minlength=a.n) > 0
+        kept = np.bincount(a.edges[kept_edges(a, b, partner) >= 0].ravel(), minlength=a.n)
         rates = self.problem.keep_rates(matched_edges(a, b, partner) / (self.problem.most_edges + 1))
-        chance = np.minimum((1 - rates[0]) ** a.degrees, (1 - rates[1]) ** b.degrees[partner])
-        return ~keeps & (chance < 0.01) & (probability < 0.5)
+        weak = np.ones(a.n, bool)
+        for degrees, rate in zip((a.degrees, b.degrees[partner]), rates, strict=True):
+            weak &= (kept < degrees * rate / 2) & (bdtr(kept, degrees, rate) < 0.005)
+        weak[self.known.seeds[:, 0]] = False
+        return weak
 
 
 def rounds_on_a_rung(messages: float) -> int:

@@ -12,7 +12,7 @@ def power_law(results: Results) -> xr.Dataset:
     """Fit mean overlap = prefactor · n^exponent, by least squares on the logarithms, weighted by their
     errors.
 
-    `exponent_stderr` grows if the points scatter more than their errors allow. `sizes` counts the values
+    `exponent_stderr` grows if the points scatter more than their errors allow. `n_used` counts the values
     of n used; with fewer than two the fit is NaN.
     """
     data = as_dataset(results, "overlap", "n")
@@ -30,7 +30,7 @@ def power_law(results: Results) -> xr.Dataset:
         "exponent": exponent,
         "exponent_stderr": (misfit.clip(min=1) / spread) ** 0.5,
         "prefactor": xr.ufuncs.exp(mean_y - exponent * mean_x),
-        "sizes": sizes,
+        "n_used": sizes,
     }
     return xr.Dataset(fit).drop_attrs()
 

@@ -25,7 +25,8 @@ def sweep(options: Namespace) -> None:
         site = BatchSite(load_cluster(options.cluster), out)
     else:
         site = ExistingSite(options.scheduler) if options.scheduler else LocalSite(options.workers)
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what matters is said in our own words
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # what matters is said in our own words
     if options.dry_run:
         for line in dry_run(loaded, out, site):
             print(line)

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from distributed import Client
+from distributed import Client, Security
 
 from .. import units
 from ..errors import InputError, WorkError
@@ -43,6 +43,19 @@ class _Job:
     submitted: float
     started: float | None = None
     connected: bool = False
+
+
+def _fresh_keys(folder: Path) -> Security:
+    """A self-signed key for this run, in a folder that only its owner can read."""
+    keys, certificate, key = Security.temporary(), folder / "certificate.pem", folder / "key.pem"
+    certificate.write_text(keys.tls_ca_file)
+    key.write_text(keys.tls_worker_key)
+    files = {
+        f"tls_{role}_{part}": str(path)
+        for role in ("client", "scheduler", "worker")
+        for part, path in (("cert", certificate), ("key", key))
+    }
+    return Security(require_encryption=True, tls_ca_file=str(certificate), **files)
 
 
 class BatchSite(Site):
@@ -129,8 +142,7 @@ class BatchSite(Site):
             with any_dashboard_port():
                 self.cluster = self.cluster_class(
                     **{"log_directory": str(self.logs)} | self._options(),
-                    security=True if self.file.tls else None,
-                    shared_temp_directory=str(self.private),
+                    security=_fresh_keys(self.private) if self.file.tls else None,
                     scheduler_options={"dashboard_address": DASHBOARD, **self.file.listen},
                     silence_logs=logging.CRITICAL,
                 )
@@ -205,7 +217,6 @@ class BatchSite(Site):
                 self._false_start(job, "did not start within `queue_timeout`", 1)
 
     def _false_start(self, job: _Job, what: str, allowed: int = MOST_FALSE_STARTS) -> None:
-        self._cancel(job)
         self._false_starts += 1
         if self._false_starts >= allowed and not self.workers:
             logs = sorted(self.logs.glob(f"*[-.]{job.handle.job_id}.*"))
@@ -220,6 +231,7 @@ class BatchSite(Site):
                 f"job {job.handle.job_id} {what}. {said}. See {self.logs}, and check `python`, `prologue` "
                 "and `interface` in the cluster file"
             )
+        self._cancel(job)
 
     def _queued(self) -> set[str] | None:
         """The ids of the jobs that Slurm still has; None if that is not known just now."""

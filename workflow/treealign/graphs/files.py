@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from treealign_kernels.graphs.graph import Graph
 from ..errors import InputError
 from .labelled import LabelledGraph, from_matrix, from_networkx, simplified
 from .table import Record, read_records
-from .text import NUMBER, Dialect, decode, read_bytes
+from .text import NUMBER, Dialect, decode, notify, read_bytes
 
 
 def read_graph(
@@ -57,6 +58,13 @@ def read_graph(
 def _edge_list(path: Path, records: list[Record], weights: bool) -> LabelledGraph:
     """Labels come in order of appearance; if all are plain whole numbers, in order of size."""
     labels = list(dict.fromkeys(label for it in records for label in (it.first, it.second) if label))
+    plain: dict[str, str] = {}
+    for label in labels:
+        if (twin := plain.setdefault(unicodedata.normalize("NFKC", label), label)) != label:
+            notify(f"{path}: {twin!a} and {label!a} look alike, but are read as two vertices")
+            break
+    if lone := next((it for it in records if it.value and not it.second), None):
+        notify(f"{path}, line {lone.line}: the second label is empty, so {lone.first!r} gets no edge from it")
     if all(re.fullmatch("0|[1-9][0-9]{0,17}", label) for label in labels):
         labels.sort(key=int)
     index, edges = {label: k for k, label in enumerate(labels)}, [it for it in records if it.second]

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -69,12 +70,17 @@ def entries(
     )
     texts = [{str(label): label for label in graph.labels} for graph in (a, b)]
     for known in texts:
+        for text, label in list(known.items()):  # editors differ in how they compose accents
+            known.setdefault(unicodedata.normalize("NFC", text), label)
+            known.setdefault(unicodedata.normalize("NFD", text), label)
         known |= {"'" + text: label for text, label in known.items() if FORMULA.match(text)}
     text = decode(read_bytes(path), path, dialect.encoding)
     if ours := re.match(r"a,b(,probability)?\r?\n", text):  # even if a and b are labels too
         ours_for_sure = bool(ours[1]) or "a" not in texts[0] or "b" not in texts[1] or "\na," in text
         dialect = replace(dialect, delimiter=",", header=ours_for_sure)
     records = [it for it in read_records(text, path, dialect, texts[0].keys() | texts[1].keys()) if it.second]
+    if not records:
+        raise InputError(f"{path} has no pairs; give two labels on each line, or leave out the {name}")
     values = numbers_of(records, path, "remove the line") if valued else [1.0] * len(records)
     return [
         Entry(

@@ -109,14 +109,15 @@ def _take_header(
 
 def _names_columns(row: Row, below: list[Row], fresh: bool) -> bool:
     names = [name.lower() for name in row.fields]
-    if len(names) < 2 or any(map(NUMBER.fullmatch, names)):
+    if len(names) < 2 or not below or any(map(NUMBER.fullmatch, names)):
         return False
     if set(names) & set(FIRST_NAMES) and set(names) & set(SECOND_NAMES) and (fresh or not names[0]):
         return True
     if len(names) > 2 and below and all(NUMBER.fullmatch(it.fields[2]) for it in below if len(it.fields) > 2):
         return names[2] in ("weight", "probability") or (fresh and len(below[0].fields) == len(names))
     if fresh and all(map(COLUMN_NAME.fullmatch, names[:2])):
-        return not any(COLUMN_NAME.fullmatch(field) for it in below[:50] for field in it.fields[:2])
+        stem = re.split(r"[\d_ .-]", names[0])[0]
+        return not any(field.lower().startswith(stem) for it in below[:50] for field in it.fields[:2])
     alike = (len(field) == len(names[0]) and field[:1].isalpha() for it in below for field in it.fields[:2])
     return fresh and names[0] + names[1] in LETTER_NAMES and not any(alike)
 

@@ -23,8 +23,10 @@ MARKS = (
 )
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 COMMENTS = ("#", "%", "//")
+BLANK = re.compile(r"[\s,;]*|```\w*\s*")  # or the fence round a pasted block
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 ATTRIBUTES = re.compile(r"[ \t,;]\{(?:'.*)?\}$")  # as networkx writes them
+AFTERTHOUGHT = re.compile(rf"{ATTRIBUTES.pattern}|\s# [^\d\"][^\"]*$")
 QUOTED = r'"((?:[^"]|"")*)"'
 SNIFFED = 2000  # lines
 
@@ -78,7 +80,7 @@ def decode(raw: bytes, path: Path, encoding: str | None) -> str:
         raise InputError(f"--encoding: {encoding!r} is unknown; try cp1252 or utf-8") from None
     except UnicodeDecodeError as error:
         line, text = raw.count(b"\n", 0, error.start) + 1, raw.decode("cp1252", "replace")
-        if chosen or "\ufffd" in text or re.search(rb"[\xc2-\xdf][\x80-\xbf]", raw[: error.start]):
+        if chosen or "\ufffd" in text or not raw.decode("utf-8", "ignore").isascii():
             raise InputError(
                 f"{path}, line {line}: this is not {chosen or 'UTF-8'} text; name its --encoding"
             ) from None
@@ -96,7 +98,9 @@ def decode(raw: bytes, path: Path, encoding: str | None) -> str:
 def split_rows(text: str, path: Path, dialect: Dialect, known: Collection[str] = ()) -> list[Row]:
     """Without blank lines and comments. A line that begins with a `known` label is no comment."""
     numbered = enumerate(re.split(r"\r*\n|\r", text), 1)
-    lines = [(number, line) for number, line in numbered if number > dialect.skip and line.strip(" \t,;\xa0")]
+    lines = [
+        (number, line) for number, line in numbered if number > dialect.skip and not BLANK.fullmatch(line)
+    ]
     delimiter = DELIMITERS.get(dialect.delimiter or "", dialect.delimiter)
     if lines and (hint := re.fullmatch(r'"?sep=(.)"?', lines[0][1])):  # as spreadsheets mark it
         delimiter, lines = delimiter or hint[1], lines[1:]
@@ -165,7 +169,9 @@ def _split_quoted(line: str, delimiter: str) -> list[str] | None:
 
 
 def _find_delimiter(lines: list[tuple[int, str]], path: Path) -> str:
-    sample = lines[:: len(lines) // SNIFFED + 1]
+    sample = [
+        (number, AFTERTHOUGHT.sub("", line.rstrip())) for number, line in lines[:: len(lines) // SNIFFED + 1]
+    ]
     splits = {
         mark: [fields for _, line in sample if len(fields := _split(line, mark) or []) > 1]
         for mark in DELIMITERS.values()

@@ -18,7 +18,7 @@ from .progress import Progress
 from .request import Sweep
 
 COUNTS_SECONDS, CHARTS_SECONDS = 1.0, 2.0
-CHARTS_SHARE = 0.01  # of the driver's time, at most
+CHARTS_SHARE = 0.02  # of the driver's time, at most
 
 
 class LivePage:
@@ -50,7 +50,10 @@ class LivePage:
             }
             summaries = {kind: summarise(it.dataset, fits=False) for kind, it in groups.items() if it}
             self._send(live.CHARTS, live.charts_json(summaries))
-            self.next_charts = now + max(CHARTS_SECONDS, (time.thread_time() - started) / CHARTS_SHARE)
+            spent = (
+                time.thread_time() - started if self.next_charts else 0
+            )  # the first time is mostly imports
+            self.next_charts = now + max(CHARTS_SECONDS, spent / CHARTS_SHARE)
 
     def _send(self, key: str, text: str) -> None:
         with contextlib.suppress(Exception):  # a lost scheduler is reported by the site
