@@ -124,7 +124,7 @@ UNRELATED = {
 
 
 def false_alarm(family: str, draw: int) -> tuple[bool, float]:
-    result = ta.align(*(UNRELATED[family](1000 + 2 * draw + k) for k in (0, 1)), threads=1)
+    result = ta.align(*(UNRELATED[family](5000 + 2 * draw + k) for k in (0, 1)), threads=1)
     return result.significant, float(np.mean(list(result.probability.values())))
 
 

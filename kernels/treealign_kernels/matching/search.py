@@ -14,7 +14,8 @@ from .polish import Polisher, assign, untangle
 from .problem import NEVER, NO_PAIRS, Knowledge, Problem
 
 LADDER = (0.15, 0.3, 0.5, 0.65, 0.8)  # values of s, from a gentle start
-CAUTIOUS = 0.65  # up to here, unrelated tree-like graphs leave the beliefs flat
+CAUTIOUS = 0.65  # up to here, unrelated sparse graphs leave the beliefs flat
+SPARSE = 2.5  # mean excess degree; below it, wrong matchings keep nearly as many edges as the right one
 HIGHEST = 0.9
 
 # Confidence is the mean of each vertex's largest belief.
@@ -135,12 +136,15 @@ class Search:
         likely[self.alike[0][rows], self.alike[1][cols]] = True
         prior = np.zeros(problem.shape, np.float32)
         prior[:-1, : problem.b.n][likely[np.ix_(*self.alike)]] = NEVER
+        sparse = all(
+            it.degrees @ (it.degrees - 1) < SPARSE * it.degrees.sum() for it in (problem.a, problem.b)
+        )
         first = max((s for s, it in climb.rungs.items() if it < FLAT / 4 and s <= CAUTIOUS), default=0)
         propagation.restart(prior, self.rng)
         for s in [rung for rung in self.ladder if rung >= first]:
             confidence = propagation.settle(s, self.ratios, self.rounds)
             ours = climb.rungs.get(s, climb.confidence) - climb.start
-            if s == CAUTIOUS and confidence < FLAT and ours > 3 * confidence + 10 / problem.a.n:
+            if sparse and s == CAUTIOUS and confidence < FLAT and ours > 3 * confidence + 10 / problem.a.n:
                 return True, found
             if confidence > DECIDED or s > max(climb.rungs):
                 break
