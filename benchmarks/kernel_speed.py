@@ -101,10 +101,12 @@ def scale(_: Namespace) -> str:
         ["λ = 6.8, n = 512, d = 10", f"{crowded:.0f} s, {crowded_memory:.1f} GB"],
     ]
     for model, n, depth, label in ((sparse, 8192, 20, "λ = 1.4"), (dense, 2048, 10, "λ = 2.9")):
-        ratio = statistics.median(
-            timed(model, n, depth) / timed(model, n, depth, threads=2) for _ in range(5)
-        )
-        rows.append([f"Two threads against one, {label}, n = {n}, d = {depth}", f"{ratio:.2f}×"])
+        trials = [
+            [timed(model, n, depth, threads=k) for k in (1, 2)] + [limits.two_threads()] for _ in range(5)
+        ]
+        one, two, control = np.transpose(trials)
+        result = f"{np.median(one / two):.2f}× ({np.median(control):.2f}× for bare multiply-adds)"
+        rows.append([f"Two threads against one, {label}, n = {n}, d = {depth}", result])
     for lam, s, n, depth in CASES[:2]:
         plain, general = ta.ensemble(lam=lam, s=s), ta.ensemble("poisson", lam=lam, s=s)
         times = [(timed(general, n, depth, seed), timed(plain, n, depth, seed)) for seed in range(8)]

@@ -127,6 +127,8 @@ def mixed(_: Namespace) -> str:
         ["Share of that which workers spent in kernels", f"{kernels / run.record['cores'] / run.wall:.1%}"],
         ["Core-hours: `--dry-run`, and measured", f"{hours}, {kernels / 3600:.3f}"],
         ["A worker's peak memory: `--dry-run`, and measured", f"{memory}, {run.worker_memory / 1e6:.0f} MB"],
+        ["Tasks a driver-second", f"{(rate := run.record['tasks'] / run.driver_cpu):.0f}"],
+        ["Workers that would keep the driver half busy, at 5 s a task", f"{rate * 5 / 2:.0f}"],
     ]
     return table(["A sweep of mixed sizes", "Result"], rows)
 

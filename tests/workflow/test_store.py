@@ -21,6 +21,7 @@ def test_a_store_of_format_1_opens_and_grows(client, tmp_path):
     store = shutil.copytree(ROOT / "tests/data/format-1.zarr", tmp_path / "old.zarr")
     old = ta.open_results(store)
     assert old.attrs["format_version"] == 1
+    assert 0.5 < old["matching"].overlap.item() <= 1
     spec = old.attrs["history"][0]["sweep"]
     fresh = ta.run_sweep(spec, tmp_path / "fresh.zarr", client)
     for group in ("alignment", "tree"):

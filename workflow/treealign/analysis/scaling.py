@@ -7,6 +7,8 @@ from .. import checks
 from .crossing import NO_DATA, RESAMPLES, crossings, with_interval
 from .means import Results, as_dataset, seed_means
 
+MOST_BLOCKS = 200  # more seeds than this are resampled in blocks
+
 
 def power_law(results: Results) -> xr.Dataset:
     """Fit mean overlap = prefactor · n^exponent, by least squares on the logarithms, weighted by their
@@ -76,7 +78,9 @@ def crossover(results: Results, overlap: float = 0.05, *, confidence: float = 0.
 def _resampled_best(point: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """From (d, seed): the best mean over depths, for the seeds as they are and then for each resample."""
     point = point[:, np.isfinite(point).any(0)]
-    seeds, known = point.shape[1], np.isfinite(point)
-    counts = np.vstack((np.ones(seeds), rng.multinomial(seeds, np.full(seeds, 1 / seeds), RESAMPLES))).T
+    blocks, known = min(point.shape[1], MOST_BLOCKS), np.isfinite(point)
+    starts = np.arange(blocks) * point.shape[1] // blocks
+    sums, counts = (np.add.reduceat(it, starts, 1) for it in (np.where(known, point, 0), known.astype(int)))
+    draws = np.vstack((np.ones(blocks), rng.multinomial(blocks, np.full(blocks, 1 / blocks), RESAMPLES))).T
     with np.errstate(invalid="ignore"):
-        return np.nanmax(np.where(known, point, 0) @ counts / (known @ counts), axis=0)
+        return np.nanmax(sums @ draws / (counts @ draws), axis=0)

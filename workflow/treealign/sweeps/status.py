@@ -57,6 +57,7 @@ def dry_run(sweep: Sweep, store: Path, site: Site) -> Iterator[str]:
     plan = _current_plan(sweep, store)
     yield from (f"{kind}: {_counts(work)}" for kind, work in plan.works.items())
     if not plan.costs:
+        yield from site.describe()
         return
     seconds = plan.seconds * slowness()
     yield f"estimated time: {seconds / 3600:.3g} core-hours ({units.duration(seconds)} on one core)"
