@@ -18,7 +18,7 @@ from .progress import Progress
 from .request import Sweep
 
 COUNTS_SECONDS, CHARTS_SECONDS = 1.0, 2.0
-CHARTS_SHARE = 0.02  # of the driver's time, at most
+CHARTS_SHARE = 0.04  # of the driver's time, at most
 
 
 class LivePage:
