@@ -72,9 +72,7 @@ def right(partner: Any, pair: Pair) -> float:
 
 
 def score(pair: Pair) -> list[float]:
-    """On one thread: our mean probability, then the fraction right and the seconds of ours and of scipy's
-    FAQ.
-    """
+    """Our mean probability; then the fraction right and the seconds, for us and for scipy's FAQ."""
     started = time.perf_counter()
     result = ta.align(pair.a, pair.b, threads=1)
     middle, partner = time.perf_counter(), [result.mapping.get(i, -1) for i in range(pair.a.n)]

@@ -20,6 +20,7 @@ SECTIONS = {
         sweep_speed.start,
         sweep_speed.mixed,
         sweep_speed.many,
+        sweep_speed.driver,
     )
 }
 

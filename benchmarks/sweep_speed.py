@@ -49,12 +49,16 @@ s = 0.8
 depth = 2
 samples = 10
 """
+SINGLY = """
+import sys, treealign.cli, treealign.sweeps.run_work
+treealign.sweeps.run_work.MOST_RUNS = 1
+sys.exit(treealign.cli.main())
+"""
 
 
 class Watched(NamedTuple):
     wall: float
-    until_start: float
-    driver_cpu: float  # from then until the last result
+    driver_cpu: float  # from the first task to the last result
     driver_memory: float
     worker_memory: float
     files: int
@@ -69,11 +73,13 @@ def call(*arguments: Any, **options: Any) -> str:
     return subprocess.run(command(*arguments), check=True, capture_output=True, text=True, **options).stdout
 
 
-def watch(folder: Path, name: str, spec: str) -> Watched:
+def watch(folder: Path, name: str, spec: str, singly: bool = False) -> Watched:
+    """`singly` gives each run a task of its own."""
     (folder / f"{name}.toml").write_text(spec)
     log, started, driver, worker, first = folder / f"{name}.log", time.perf_counter(), 0, 0, None
+    words = [sys.executable, "-c", SINGLY, "sweep"] if singly else command("sweep")
     with log.open("w") as sink:
-        process = psutil.Popen(command("sweep", f"{name}.toml"), cwd=folder, stdout=sink, stderr=sink)
+        process = psutil.Popen([*words, f"{name}.toml"], cwd=folder, stdout=sink, stderr=sink)
         while process.poll() is None:
             try:
                 driver = max(driver, process.memory_info().rss)
@@ -81,7 +87,7 @@ def watch(folder: Path, name: str, spec: str) -> Watched:
                 if "Store:" not in (text := log.read_text()):
                     cpu = sum(process.cpu_times()[:2])
                 if first is None and "%|" in text:
-                    first = time.perf_counter() - started, cpu
+                    first = cpu
             except psutil.NoSuchProcess:
                 pass
             time.sleep(0.2)
@@ -90,7 +96,20 @@ def watch(folder: Path, name: str, spec: str) -> Watched:
     store = folder / f"{name}.zarr"
     record = json.loads((store / "zarr.json").read_text())["attributes"]["history"][-1]
     wall = time.perf_counter() - started
-    return Watched(wall, first[0], cpu - first[1], driver, worker, len(list(store.rglob("*"))), record)
+    return Watched(wall, cpu - first, driver, worker, len(list(store.rglob("*"))), record)
+
+
+def until_first_task(spec: str, out: str, **options: Any) -> float:
+    """The progress bar appears as the tasks go out; the sweep is then stopped."""
+    started = time.perf_counter()
+    with subprocess.Popen(command("sweep", spec, "--out", out), stderr=subprocess.PIPE, **options) as process:
+        assert process.stderr
+        while b"%|" not in (said := os.read(process.stderr.fileno(), 4096)):
+            assert said, "the sweep ended without starting"
+        waited = time.perf_counter() - started
+        process.terminate()
+        process.communicate()
+    return waited
 
 
 def start(_: Namespace) -> str:
@@ -109,6 +128,10 @@ def start(_: Namespace) -> str:
         }.items():
             times = sorted(seconds(lambda it=arguments: call(*it, cwd=name, env=env)) for _ in range(4))
             rows.append([label, f"{times[1]:.2f} s"])
+        (folder / "million.toml").write_text(TINY % 10_000)
+        times = sorted(until_first_task("million.toml", k, cwd=name, env=env) for k in "345")
+        label = "A sweep of a million runs, until its tasks go out: median and longest of three"
+        rows.append([label, f"{times[1]:.1f} s, {times[2]:.1f} s"])
     return table(["Command", "Time"], rows)
 
 
@@ -127,8 +150,6 @@ def mixed(_: Namespace) -> str:
         ["Share of that which workers spent in kernels", f"{kernels / run.record['cores'] / run.wall:.1%}"],
         ["Core-hours: `--dry-run`, and measured", f"{hours}, {kernels / 3600:.3f}"],
         ["A worker's peak memory: `--dry-run`, and measured", f"{memory}, {run.worker_memory / 1e6:.0f} MB"],
-        ["Tasks a driver-second", f"{(rate := run.record['tasks'] / run.driver_cpu):.0f}"],
-        ["Workers that would keep the driver half busy, at 5 s a task", f"{rate * 5 / 2:.0f}"],
     ]
     return table(["A sweep of mixed sizes", "Result"], rows)
 
@@ -139,17 +160,19 @@ def many(_: Namespace) -> str:
         watch(Path(name), "warm", SMALL)
         for count in (100_000, 1_000_000):
             run = watch(Path(name), str(count), TINY % (count // 100))
-            rates = [f"{it / run.driver_cpu:,.0f}" for it in (count, run.record["tasks"])]
-            times = [f"{run.until_start:.1f} s", f"{run.wall:.0f} s", f"{run.wall / count * 1e6:.0f} µs"]
-            rows.append([f"{count:,}", *times, f"{run.driver_memory / 1e6:.0f} MB", run.files, *rates])
-    header = [
-        "Runs",
-        "Starts after",
-        "Wall time",
-        "A run",
-        "Driver",
-        "Files",
-        "Runs a driver-second",
-        "Tasks a driver-second",
+            times = [f"{run.wall:.0f} s", f"{run.wall / count * 1e6:.0f} µs"]
+            rate = f"{count / run.driver_cpu:,.0f}"
+            rows.append([f"{count:,}", *times, f"{run.driver_memory / 1e6:.0f} MB", run.files, rate])
+    return table(["Runs", "Wall time", "A run", "Driver", "Files", "Runs a driver-second"], rows)
+
+
+def driver(_: Namespace) -> str:
+    with tempfile.TemporaryDirectory() as name:
+        watch(Path(name), "warm", SMALL)
+        run = watch(Path(name), "singly", TINY % 60, singly=True)
+    rate = run.record["tasks"] / run.driver_cpu
+    rows = [
+        ["Tasks a driver-second", f"{rate:.0f}"],
+        ["Workers that would keep the driver half busy, at 5 s a task", f"{rate * 5 / 2:,.0f}"],
     ]
-    return table(header, rows)
+    return table([f"{run.record['tasks']:,} tasks of one run each", "Result"], rows)

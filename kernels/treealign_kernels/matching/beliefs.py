@@ -49,9 +49,7 @@ class Propagation:
         return self.balancer.update(scores, prior, self.state.beliefs, 0.0, ITERATIONS)
 
     def settle(self, s: float, weight_ratios: Floats, most_rounds: int) -> float:
-        """Go on from the present messages with this s. Returns the confidence: the mean largest belief of a
-        row.
-        """
+        """Go on from the present messages with this s. Returns the confidence."""
         problem, (keep_a, keep_b) = self.problem, self.problem.keep_rates(s)
         boost, half = 1 / ((1 - keep_a) * (1 - keep_b)), problem.a.half_edges
         label_b = np.append(problem.labels[1][problem.b.half_edges.edge], 0)[self.lanes.half_edge]

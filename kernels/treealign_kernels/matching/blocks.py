@@ -68,9 +68,7 @@ class State(NamedTuple):
 def solve_blocks(
     first: int, stop: int, a: HalfEdges, odd: bool, columns: Columns, gains: Gains, state: State
 ) -> None:
-    """The scores and ratios of A's vertices `first` to `stop` - 1. Small blocks are exact, and large ones
-    Bethe.
-    """
+    """The scores and ratios of A's vertices `first` to `stop` - 1. Large blocks are approximated."""
     width, scores, top = len(columns.source), state.scores, 0
     for i in range(first, stop):
         top = max(top, a.start[i + 1] - a.start[i])

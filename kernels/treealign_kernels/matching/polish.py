@@ -56,9 +56,7 @@ class Polisher:
         self.label_b[*problem.b.edges.T] = self.label_b[*problem.b.edges.T[::-1]] = problem.labels[1] + 1
 
     def wander(self, partner: Ints, weight_ratios: Floats, prior: Floats32) -> tuple[Ints, Floats32]:
-        """Sample the posterior near a matching. Returns the last sample, and the share of the time on each
-        pair.
-        """
+        """Sample the posterior near a matching. Returns the last sample, and each pair's share of all."""
         visits = np.zeros((self.problem.a.n, self.problem.b.n), np.float32)
         for weight in (0.0, 1 / SWEEPS):
             partner = self._sample(

@@ -19,9 +19,7 @@ NO_PAIRS = np.empty((0, 2), np.int64)
 
 
 class Knowledge(NamedTuple):
-    """Rows of (vertex of A, vertex of B). A pair's `odds` is how many times likelier it is than an unlisted
-    one.
-    """
+    """Rows of (vertex of A, vertex of B). A favoured pair is `odds` times likelier than an unlisted one."""
 
     seeds: Ints = NO_PAIRS
     forbidden: Ints = NO_PAIRS
@@ -61,13 +59,9 @@ class Problem:
         return prior
 
     def lookalikes(self, known: Knowledge) -> tuple[Ints, Ints]:
-        """For each graph, classes of vertices that nothing tells apart. A vertex named in `known` is on its
-        own.
-        """
-        named = np.concatenate(known[:3]).T
-        return _stable_colours(self.a, self.labels[0], named[0]), _stable_colours(
-            self.b, self.labels[1], named[1]
-        )
+        """For each graph, classes of vertices that nothing tells apart, not even what is known."""
+        a, b = map(_stable_colours, (self.a, self.b), self.labels, np.concatenate(known[:3]).T)
+        return a, b
 
     def keep_rates(self, s: float) -> tuple[float, float]:
         """The share of each graph's edges that the other has, if s is that of the sparser one."""

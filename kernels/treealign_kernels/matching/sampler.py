@@ -31,9 +31,10 @@ class Landscape(NamedTuple):
 def _changes(
     land: Landscape, partner: Indices, i: int, old: int, new: int, other: int
 ) -> tuple[float, float, float]:
-    """For moving i from `old` to `new` as `other` goes the opposite way: the gain, and the chances that
-    following
-    one of i's edges proposes that move and its reverse."""
+    """For moving i from `old` to `new`, as `other` goes the opposite way.
+
+    Returns the gain, and the chances that following one of i's edges proposes that move and its reverse.
+    """
     gain = forth = back = 0.0
     for e in range(land.start[i], land.start[i + 1]):
         k = land.head[e]

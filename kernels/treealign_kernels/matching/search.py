@@ -73,9 +73,8 @@ class Search:
         found = self.sharpen(climb)
         significant, found = self.against_decoy(climb, found)
         if significant:
-            share = min(
-                climb.confidence**2, 0.5
-            )  # the sampler stays too close to a matching that is in doubt
+            # The sampler stays too close to a matching that is in doubt.
+            share = min(climb.confidence**2, 0.5)
             beliefs = (1 - share) * found.beliefs + share * found.visits
             partner = self.polisher.mend(assign(beliefs, self.prior), self.ratios, beliefs, self.prior)
         else:
@@ -125,8 +124,7 @@ class Search:
         return found
 
     def against_decoy(self, climb: Climb, found: Solution) -> tuple[bool, Solution]:
-        """Search again with the likely pairs forbidden: that shows how well graphs like these match by
-        chance.
+        """Search again with the likely pairs forbidden, to see how well such graphs match by chance.
 
         Returns whether the solution stands out, and the solution, healed if the decoy shows a need.
         """
@@ -154,9 +152,7 @@ class Search:
         return beats_chance(found.edges, [by_chance], problem.most_edges), found
 
     def heal(self, found: Solution, first: float) -> Solution:
-        """In a clustered graph, wrong patches set beside the right one. Start again from the best patch
-        alone.
-        """
+        """Start again from the best patch alone: in a clustered graph, wrong ones set beside it."""
         a, failures = self.problem.a, 0
         for _ in range(int(np.clip(HEALING_BUDGET / self.problem.messages, 1, HEALINGS))):
             if failures == 2 or found.edges == self.problem.most_edges:

@@ -86,9 +86,8 @@ def tables_of(law: EdgeLaw) -> tuple[Tables, Floats]:
     root, below = law.log_weights(top, top)
     singles, local = law.log_single_weights(top), depth_one_logs(law, top)
     tables = weight_table(root, root), weight_table(below, below)
-    return Tables(*tables, np.empty((0, 0, 0)) if singles is None else singles), np.where(
-        local > -np.inf, local, 0
-    )
+    singles = np.empty((0, 0, 0)) if singles is None else singles
+    return Tables(*tables, singles), np.where(local > -np.inf, local, 0)
 
 
 def _means(law: Law, local: Floats) -> tuple[float, float]:

@@ -62,10 +62,7 @@ class Tally:
             correlation = spread[np.ix_(controls, controls)] / np.outer(scale, scale)
             target = spread[column, controls] / scale
             slope, _, rank, _ = np.linalg.lstsq(correlation, target, rcond=1e-9)
-            value, variance, fitted = (
-                value - slope @ (mean[controls] / scale),
-                variance - slope @ target,
-                int(rank),
-            )
+            value -= slope @ (mean[controls] / scale)
+            variance, fitted = variance - slope @ target, int(rank)
         freedom = count - 1 - fitted
         return float(value), math.sqrt(max(variance, 0.0) / freedom) if freedom else math.nan

@@ -11,8 +11,7 @@ MOST_BLOCKS = 200  # more seeds than this are resampled in blocks
 
 
 def power_law(results: Results) -> xr.Dataset:
-    """Fit mean overlap = prefactor · n^exponent, by least squares on the logarithms, weighted by their
-    errors.
+    """Fit mean overlap = prefactor · n^exponent, by weighted least squares on the logarithms.
 
     `exponent_stderr` grows if the points scatter more than their errors allow. `n_used` counts the values
     of n used; with fewer than two the fit is NaN.

@@ -54,9 +54,8 @@ def tree_threshold(results: Results, *, confidence: float = 0.95) -> xr.Dataset:
         noise = np.random.default_rng(0).standard_normal((5 * RESAMPLES, len(s)))
         found = crossings(s, np.vstack((rate, rate + error * noise)), last=True)
         value, low, high, verdict = with_interval(found[0], found[1:], confidence)
-        if (
-            verdict == "located" and not (rate < -2 * error).any()
-        ):  # noise alone would dip below zero somewhere
+        # Noise alone would dip below zero somewhere.
+        if verdict == "located" and not (rate < -2 * error).any():
             return np.nan, np.nan, high, "unresolved"
         return value, low, high, verdict
 

@@ -40,9 +40,8 @@ def simplified(
             raise InputError(f"{name} has a weight that is NaN or infinite; correct it")
     repeats, loops = int(proper.sum()) - len(codes), int((~proper).sum())
     changes = ["treated directed edges as undirected"] * directed
-    changes += [f"merged {repeats} repeated or reversed edge(s)"] * bool(repeats) + [
-        f"dropped {loops} self-loop(s)"
-    ] * bool(loops)
+    changes += [f"merged {repeats} repeated or reversed edge(s)"] * bool(repeats)
+    changes += [f"dropped {loops} self-loop(s)"] * bool(loops)
     if changes:
         notify(f"{name}: {', '.join(changes)}")
     return LabelledGraph(labels, Graph(n, np.column_stack(np.divmod(codes, n)), weights))

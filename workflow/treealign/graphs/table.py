@@ -146,9 +146,8 @@ def _label_columns(
         return named[0], named[1]
     full = [row.fields for row in rows if len(row.fields) > 2]
     if width > 2 and full:
-        if all(not fields[0] for fields in full) or names[:1] == [
-            ""
-        ]:  # an empty column, or a table's own index
+        # An empty column, or a table's own index.
+        if all(not fields[0] for fields in full) or names[:1] == [""]:
             return 1, 2
         second, third = ({fields[k] for fields in full} for k in (1, 2))
         words = not all(map(NUMBER.fullmatch, filter(None, third)))

@@ -5,6 +5,7 @@ Every chunk exists from the start and ends in a checksum, so one that is missing
 
 import json
 from collections.abc import Callable, Collection, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from .layout import Layout, Region
 
 CONFIG = {"array.write_empty_chunks": True}
 ATTRIBUTE = "treealign_layout"
+FILLING_THREADS = 4  # each chunk waits for its flush
 
 
 class Damage(NamedTuple):
@@ -62,9 +64,13 @@ class Group:
         group = cls(path, writable=True)
         for name, values in layout.axes.items():
             group.arrays[name][:] = values
-        for region in group.regions():
+
+        def fill(region: Region) -> None:
             for name in layout.variables:
                 group.write(name, region, content(name, region))
+
+        with ThreadPoolExecutor(FILLING_THREADS) as pool:
+            list(pool.map(fill, group.regions()))
 
     def regions(self) -> Iterator[Region]:
         return self.layout.regions(self.chunks)

@@ -17,9 +17,7 @@ from .reading import GROUPS, Contents, is_vacant, read_group, read_record
 from .writing import Writer
 
 Arrays = dict[str, np.ndarray]
-_close = functools.partial(
-    np.isclose, rtol=1e-7, atol=1e-9, equal_nan=True
-)  # different CPUs round differently
+_close = functools.partial(np.isclose, rtol=1e-7, atol=1e-9, equal_nan=True)  # CPUs round differently
 
 
 def merge(stores: Sequence[str | os.PathLike[str]], out: str | os.PathLike[str]) -> None:

@@ -50,9 +50,7 @@ class LivePage:
             }
             summaries = {kind: summarise(it.dataset, fits=False) for kind, it in groups.items() if it}
             self._send(live.CHARTS, live.charts_json(summaries))
-            spent = (
-                time.thread_time() - started if self.next_charts else 0
-            )  # the first time is mostly imports
+            spent = time.thread_time() - started if self.next_charts else 0  # at first, mostly imports
             self.next_charts = now + max(CHARTS_SECONDS, spent / CHARTS_SHARE)
 
     def _send(self, key: str, text: str) -> None:

@@ -37,9 +37,7 @@ class SampleWork:
             )
         ]
         self.total = int(request.counts.sum())
-        self.missing = np.reshape(
-            [sum(map(len, gaps)) for gaps in self._gaps], request.shape
-        )  # for each point
+        self.missing = np.reshape([sum(map(len, gaps)) for gaps in self._gaps], request.shape)
 
     def tasks(self, costs: Costs, seconds: float) -> Iterator[Samples]:
         """Batches of about `seconds`, the dearest points first."""

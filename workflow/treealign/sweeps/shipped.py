@@ -18,5 +18,6 @@ def locate(given: str | os.PathLike[str], within: str = "") -> Path:
     for path in (Path(given), shipped / f"{os.fspath(given)}.toml"):
         if path.is_file():
             return path
-    names = ", ".join(sorted(path.stem for path in shipped.glob("*.toml")))
+    found = (path.relative_to(shipped).with_suffix("") for path in shipped.rglob("*.toml"))
+    names = ", ".join(sorted(it.as_posix() for it in found if it.parts[0] != "clusters"))
     raise InputError(f"there is no file {given}; give the path of a TOML file, or a shipped name: {names}")
