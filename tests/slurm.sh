@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Run a command beside a one-node Slurm, then stop Slurm again:
 #
-#     sudo tests/slurm.sh .venv/bin/pytest tests/workflow/test_slurm.py
+#     sudo tests/slurm.sh .venv/bin/pytest -n 0 tests/workflow/test_slurm.py
 #
 # Needs root and Debian's slurm-wlm, munge and iproute2. Slurm listens on every interface, so it all runs
 # in a network namespace that has only loopback.

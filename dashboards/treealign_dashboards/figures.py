@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from .chart import PALETTE, Chart, Heat
 
@@ -50,7 +50,9 @@ def _panel(axes: Axes, chart: Chart) -> None:
         axes.set_yscale("log")
     if chart.log_x:
         axes.set_xscale("log")
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        ticks = np.unique(np.concatenate([series.x for series in chart.series]))
+        axes.set_xticks(ticks, [f"{it:g}" for it in ticks])
+        axes.xaxis.set_minor_locator(NullLocator())
     elif chart.series and all(series.x.dtype.kind == "i" for series in chart.series):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     if any(series.label for series in chart.series):

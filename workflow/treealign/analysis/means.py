@@ -7,11 +7,11 @@ import xarray as xr
 
 from ..errors import InputError
 
-Results = xr.Dataset | xr.DataTree
+Results = xr.Dataset | xr.DataTree | xr.DataArray
 
 
 def as_dataset(results: Results, *needed: str) -> xr.Dataset:
-    data = results.to_dataset() if isinstance(results, xr.DataTree) else results
+    data = results if isinstance(results, xr.Dataset) else results.to_dataset()
     for name in needed:
         if name not in data.variables:
             raise InputError(f"these results have no `{name}`; pass the group of the store that has it")

@@ -17,7 +17,8 @@ def growth(results: Results) -> xr.Dataset:
     threshold. Steps are taken as independent; they are in fact correlated positively, which makes a
     difference of them less noisy than `growth_stderr` says.
     """
-    data = as_dataset(results, "kl_step" if "kl_step" in results else "kl", "d").sortby("d")
+    data = as_dataset(results, "d")
+    data = as_dataset(data, "kl_step" if "kl_step" in data else "kl").sortby("d")
     if "kl_step" in data:
         step, variance = data.kl_step, data.kl_step_stderr**2
     else:
