@@ -51,7 +51,7 @@ def _panel(axes: Axes, chart: Chart) -> None:
     if chart.log_x:
         axes.set_xscale("log")
         ticks = np.unique(np.concatenate([series.x for series in chart.series]))
-        axes.set_xticks(ticks, [f"{it:g}" for it in ticks])
+        axes.set_xticks(ticks, [f"{it:g}" for it in ticks], fontsize=10 if len(ticks) < 8 else 8)
         axes.xaxis.set_minor_locator(NullLocator())
     elif chart.series and all(series.x.dtype.kind == "i" for series in chart.series):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))

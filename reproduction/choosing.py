@@ -1,0 +1,43 @@
+"""Every study, and the part of the command line that chooses among them."""
+
+import sys
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Callable, Sequence
+
+import treealign as ta
+
+from . import beyond, depths, estimators, phases, trees
+from .study import Study
+
+STUDIES = [
+    it
+    for module in (depths, phases, trees, estimators, beyond)
+    for it in vars(module).values()
+    if isinstance(it, Study)
+]
+
+
+def group_of(study: Study) -> str:
+    return study.sweeps[-1].split("/")[0]
+
+
+def chosen(names: Sequence[str]) -> list[Study]:
+    return [study for study in STUDIES if study.name in names or group_of(study) in names]
+
+
+def command(
+    description: str, options: Callable[[ArgumentParser], None], action: Callable[[Namespace, list[str]], int]
+) -> int:
+    names = ["paper", "beyond", *(study.name for study in STUDIES)]
+    parser = ArgumentParser(
+        description=description, formatter_class=RawDescriptionHelpFormatter, allow_abbrev=False
+    )
+    parser.add_argument("studies", nargs="+", choices=names, metavar="STUDY", help=", ".join(names))
+    options(parser)
+    try:
+        return action(*parser.parse_known_args())
+    except (ta.InputError, OSError) as error:
+        print(f"reproduction: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 1

@@ -1,0 +1,80 @@
+"""Write a study's figure, its table of means, and its part of the docs."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import treealign as ta
+from treealign import units
+from treealign.sweeps.spec import load_sweep
+from treealign_dashboards.chart import Chart
+from treealign_dashboards.figures import draw
+
+from .study import Claim, Study, store_of
+
+DOCS = Path(__file__).parents[1] / "docs"
+VERDICTS = {True: "holds", False: "**does not hold**", None: "measured"}
+
+
+def print_claims(study: Study, claims: Sequence[Claim]) -> None:
+    for claim in claims:
+        print(f"{study.name}: {VERDICTS[claim.holds].strip('*')}: {claim.text}\n    {claim.ours}", flush=True)
+
+
+def write_figure(folder: Path, name: str, charts: Sequence[Chart], endings: Sequence[str]) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    figure = draw(charts)
+    for ending in endings:
+        figure.savefig(folder / f"{name}.{ending}", dpi=90)
+    with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(("panel", "series", "x", "y", "low", "high"))
+        for number, chart in enumerate(charts, 1):
+            for label, *values in _points(chart):
+                table.writerow((number, label, *(f"{it:.6g}" if np.isfinite(it) else "" for it in values)))
+    return folder / f"{name}.{endings[0]}"
+
+
+def _points(chart: Chart) -> Iterator[tuple[Any, ...]]:
+    for series in chart.series:
+        if not series.guide or series.label.endswith("predicted"):
+            bars = [np.full(len(series.x), np.nan) if it is None else it for it in (series.low, series.high)]
+            yield from zip(itertools.repeat(series.label), series.x, series.y, *bars)
+    if heat := chart.heat:
+        for s, row, errors in zip(heat.y, heat.z, heat.stderr, strict=True):
+            yield from zip(itertools.repeat(f"s = {s:g}"), heat.x, row, row - errors, row + errors)
+
+
+def update_docs(study: Study, charts: Sequence[Chart], claims: Sequence[Claim], stores: Path) -> None:
+    write_figure(DOCS / "figures", study.name, charts, ["png"])
+    costs = "; ".join(_cost(sweep, stores) for sweep in study.sweeps)
+    option = " --fewer" if "in place of" in costs else ""
+    judged = any(claim.holds is not None for claim in claims)
+    rows: list[tuple[str, ...]] = [("The paper", "treealign", "Verdict"), ("---",) * 3]
+    rows += [(it.text, it.ours, VERDICTS[it.holds]) for it in claims]
+    if not judged:
+        rows = [("Quantity", "Value"), *(row[:2] for row in rows[1:])]
+    block = (
+        f"![{study.name}](figures/{study.name}.png)\n\n"
+        f"`python -m reproduction.run {study.name}{option}` ([table](figures/{study.name}.csv)). {costs}.\n\n"
+        + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    )
+    page = DOCS / "reproduction.md"
+    marks = rf"(?s)(<!-- {study.name} -->\n).*?(<!-- end of {study.name} -->)"
+    page.write_text(
+        re.sub(marks, lambda found: found[1] + block + found[2], page.read_text("utf-8")), "utf-8"
+    )
+
+
+def _cost(sweep: str, stores: Path) -> str:
+    results, request = ta.open_results(store_of(sweep, stores)), load_sweep(sweep).requests[0]
+    data, shipped = results[request.kind], int(request.counts.max())
+    count, unit = (int(data.samples.min()), "samples") if "kl" in data else (data.sizes["seed"], "seeds")
+    seconds = sum(run["kernel_seconds"] for run in results.attrs["history"])
+    used = f"{count:,} {unit}" if count == shipped else f"{count:,} {unit} in place of its {shipped:,}"
+    return f"`{sweep}`: {used}, {units.duration(seconds)} of one core"

@@ -1,0 +1,89 @@
+"""A study: some shipped sweeps, the figure that they give, and the claims that they test."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+import treealign as ta
+from treealign_dashboards.chart import Chart
+
+
+class Claim(NamedTuple):
+    text: str
+    ours: str
+    holds: bool | None = None  # None for a measurement that tests nothing
+
+
+Findings = Iterator[Chart | Claim]
+
+
+class Study(NamedTuple):
+    name: str
+    sweeps: Sequence[str]  # shipped names
+    analyse: Callable[..., Findings]  # takes the results of each sweep
+
+    def findings(self, folder: Path) -> tuple[list[Chart], list[Claim]]:
+        found = list(self.analyse(*(_finished(store_of(sweep, folder)) for sweep in self.sweeps)))
+        return [it for it in found if isinstance(it, Chart)], [it for it in found if isinstance(it, Claim)]
+
+
+def study(*sweeps: str) -> Callable[[Callable[..., Findings]], Study]:
+    return lambda analyse: Study(analyse.__name__.replace("_", "-"), sweeps, analyse)
+
+
+def store_of(sweep: str, folder: Path) -> Path:
+    """Where `treealign sweep` puts it, if run in that folder."""
+    return folder / f"{Path(sweep).name}.zarr"
+
+
+def _finished(store: Path) -> xr.DataTree:
+    """A claim about every point cannot be judged on some of them."""
+    results = ta.open_results(store)
+    groups = [it.to_dataset() for it in results.children.values()]
+    errors = [it.kl_stderr if "kl" in it else it.overlap.where(it.overlap.count("seed") > 1) for it in groups]
+    if not groups or any(
+        it.isnull().all([axis for axis in it.dims if axis == "seed"]).any() for it in errors
+    ):
+        raise ta.InputError(f"{store} has points without results; run its sweep to the end")
+    return results
+
+
+def joined(results: Sequence[xr.DataTree], group: str = "alignment") -> xr.Dataset:
+    """Sweeps that differ in their sizes and seeds."""
+    return functools.reduce(xr.Dataset.combine_first, (it[group].to_dataset() for it in results))
+
+
+def plus_minus(value: Any, error: Any) -> str:
+    """To the first digit of the error, or the second if that is a 1."""
+    value, error = float(value), float(error)
+    digits = int(np.clip(-np.floor(np.log10(error / 2)), 0, 5)) if error > 0 else 3
+    return f"{value:.{digits}f} ± {error:.{digits}f}".replace("-", "−")
+
+
+def measured(data: xr.Dataset, name: str) -> str:
+    """One point, or a list of those along one axis."""
+    values, errors = np.atleast_1d(data[name].values, data[f"{name}_stderr"].values)
+    return ", ".join(map(plus_minus, values, errors))
+
+
+def located(data: xr.Dataset, name: str) -> str:
+    """Thresholds with their intervals, or why there is none."""
+    parts = np.atleast_1d(*(data[it].values for it in (name, "s_low", "s_high", "verdict")))
+    return ", ".join(
+        f"{value:.3f} [{low:.3f}, {high:.3f}]" if verdict == "located" else str(verdict)
+        for value, low, high, verdict in zip(*parts, strict=True)
+    )
+
+
+def listed(values: xr.DataArray, form: str = "g") -> str:
+    return ", ".join(f"{value:{form}}" for value in values.values)
+
+
+def paired(difference: xr.DataArray) -> xr.Dataset:
+    """The mean over seeds of a difference within each run, as `gap` and `gap_stderr`."""
+    error = difference.std("seed", ddof=1) / np.sqrt(difference.count("seed"))
+    return xr.Dataset({"gap": difference.mean("seed"), "gap_stderr": error})

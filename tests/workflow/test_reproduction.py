@@ -1,0 +1,78 @@
+"""The scripts behind docs/reproduction.md."""
+
+import csv
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import treealign as ta
+from reproduction.choosing import STUDIES
+from reproduction.study import Claim
+from support import ROOT
+from treealign.sweeps.run_work import RunWork
+from treealign.sweeps.spec import load_sweep
+
+
+def script(name, *arguments, code=0):
+    command = [sys.executable, "-m", f"reproduction.{name}", *map(str, arguments)]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == code and "Traceback" not in done.stderr, done.stderr
+    return done.stdout + done.stderr
+
+
+def test_a_figure_is_run_drawn_and_checked(tmp_path):
+    script("run", "threshold", "--out", tmp_path, "--workers", 1)
+    assert {it.suffix for it in (tmp_path / "figures").iterdir()} == {".png", ".pdf", ".csv"}
+    with (tmp_path / "figures/threshold.csv").open() as table:
+        drawn = [float(row["y"]) for row in csv.DictReader(table) if row["series"] == "fraction matched"]
+    stored = xr.open_zarr(tmp_path / "threshold.zarr", group="alignment").threshold_fraction.sel(d=10)
+    np.testing.assert_allclose(drawn, stored.mean("seed").squeeze(), rtol=1e-5)
+    assert "2 of 2 claims hold" in script("check", "threshold", "--stores", tmp_path)
+
+
+def test_the_check_fails_without_a_peak_or_without_results(client, tmp_path):
+    assert "there is no store" in script("check", "depth", "--stores", tmp_path, code=2)
+    shallow = {"n": [100, 200], "lam": 1.4, "s": 0.81, "depth": 3, "seeds": 8}
+    ta.run_sweep({"alignment": shallow}, tmp_path / "depth.zarr", client)
+    assert "does not hold: The overlap peaks" in script("check", "depth", "--stores", tmp_path, code=1)
+    ta.run_sweep({"alignment": shallow | {"n": 50, "depth": 4}}, tmp_path / "depth.zarr", client)
+    assert "points without results" in script("check", "depth", "--stores", tmp_path, code=2)
+
+
+def nonsense(sweep, rng):
+    """Results on the sweep's own grid that follow no law, with small errors."""
+    groups = {}
+    for request in load_sweep(sweep).requests:
+        if request.kind == "tree":
+            axes = {**request.axes, "d": np.arange(1, request.depth + 1)}
+            step = xr.DataArray(rng.uniform(-0.2, 1, [len(it) for it in axes.values()]), axes)
+            errors = dict.fromkeys(("kl_stderr", "kl_step_stderr"), xr.full_like(step, 1e-3))
+            groups["tree"] = xr.Dataset({"kl": step.cumsum("d"), "kl_step": step, **errors})
+            continue
+        layout = RunWork(request, None).layout
+        data = groups[request.kind] = xr.Dataset(coords={**layout.axes, "seed": range(3)})
+        for name in (it for it, variable in layout.variables.items() if variable.marker):
+            *shape, seeds = (data.sizes[axis] for axis in layout.dims(name))
+            values = rng.random((*shape, 1)) + rng.random((*shape, seeds)) / 1000
+            data[name] = layout.dims(name), values * rng.choice([1, 1, 1e-4])
+    return xr.DataTree.from_dict(groups)
+
+
+@pytest.mark.parametrize("study", STUDIES, ids=lambda it: it.name)
+def test_every_claim_can_fail(study):
+    rng, verdicts = np.random.default_rng(0), []
+    while not verdicts or any(all(it) for it in zip(*verdicts, strict=True)):
+        assert len(verdicts) < 20
+        found = list(study.analyse(*(nonsense(sweep, rng) for sweep in study.sweeps)))
+        verdicts.append([it.holds for it in found if isinstance(it, Claim)])
+    assert 0 < len(verdicts[0]) < len(found)
+
+
+def test_every_shipped_sweep_has_its_figure_in_the_docs():
+    shipped = {f"{it}/{path.stem}" for it in ("paper", "beyond") for path in (ROOT / "sweeps" / it).iterdir()}
+    assert shipped == {sweep for study in STUDIES for sweep in study.sweeps}
+    page = (ROOT / "docs/reproduction.md").read_text()
+    assert not [study.name for study in STUDIES if f"(figures/{study.name}.png)" not in page]
