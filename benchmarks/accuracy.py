@@ -26,6 +26,7 @@ from timing import publish, table
 from treealign_kernels.graphs.graph import Graph, Pair
 
 PAGE = Path(__file__).parents[1] / "docs" / "aligning.md"
+RELABELLINGS = 3  # of a pair of files; they decide its ties
 Case = tuple[str, Callable[..., Pair], tuple]
 
 
@@ -90,7 +91,7 @@ def graspologic(python: str, pairs: list[Pair]) -> list[list[float]]:
 
 
 def accuracy(options: argparse.Namespace, pool: ProcessPoolExecutor) -> str:
-    draws = {label: 1 if make is two_files else options.draws for label, make, _ in CASES}
+    draws = {label: RELABELLINGS if make is two_files else options.draws for label, make, _ in CASES}
     pairs = [make(options.folder, k, *given) for label, make, given in CASES for k in range(draws[label])]
     rival = pool.submit(graspologic, options.graspologic, pairs) if options.graspologic else None
     ours = list(pool.map(score, pairs[::-1]))[::-1]  # the long ones are last in the list
@@ -98,7 +99,7 @@ def accuracy(options: argparse.Namespace, pool: ProcessPoolExecutor) -> str:
     rows = []
     for label, case in zip(draws, np.split(scores, np.cumsum(list(draws.values()))), strict=False):
         claimed, found, seconds, *others = case.mean(0)
-        error = f" ± {case[:, 1].std(ddof=1) / len(case) ** 0.5:.3f}" if len(case) > 1 else ""
+        error = f" ± {case[:, 1].std(ddof=1) / len(case) ** 0.5:.3f}"
         rivals = [
             f"{it:.2f}, {took:.1f} s" if took > 0 else "not run" for it, took in np.reshape(others, (2, 2))
         ]

@@ -16,6 +16,7 @@ from .compiled.vectors import LANES
 from .graphs.graph import Graph
 from .graphs.observables import observe
 from .graphs.schedule import Schedule, schedule
+from .matching.polish import roaming_moves
 from .matching.search import rounds_on_a_rung
 from .models.catalogue import build_model
 from .models.model import Model
@@ -30,6 +31,7 @@ DIAGNOSTICS = 70e-9  # per vector of scores
 RUN, ROUND, HALF_EDGE = 300e-6, 170e-6, 100e-9
 GENERATION, VERTEX, WEIGHTED_SAMPLE = 3e-6, 90e-9, 100e-6
 MESSAGE, PAIR = 4e-9, 6e-9  # in a round of the matching method
+MOVE = 1e-7  # of its sampler
 GENERAL = 1.6  # a general model's rescaling, as a factor
 PILOT_VERTICES, PILOT_SAMPLES = 2_000_000, 300
 MOST_COLUMNS = 200  # larger blocks are counted as this large, which is hopeless enough
@@ -75,7 +77,8 @@ def graph_seconds(plan: Schedule, diagnostics: bool = False) -> float:
 def matching_seconds(a: Graph, b: Graph) -> float:
     """Roughly: how many rounds it needs shows only as it runs."""
     messages = 4 * len(a.edges) * len(b.edges)
-    return 0.02 + 3 * rounds_on_a_rung(messages) * (MESSAGE * messages + PAIR * a.n * b.n + ROUND)
+    roaming = MOVE * roaming_moves(a.n)
+    return 0.02 + roaming + 3 * rounds_on_a_rung(messages) * (MESSAGE * messages + PAIR * a.n * b.n + ROUND)
 
 
 def _generation_sizes(model: Model, depth: int) -> Floats:

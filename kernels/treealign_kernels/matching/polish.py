@@ -1,16 +1,22 @@
 """From beliefs to one matching."""
 
+import itertools
 from collections import Counter, defaultdict, deque
 
 import numpy as np
 
 from ..arrays import Floats, Floats32, Ints
-from ..graphs.chance import matched_edges
+from ..graphs.chance import kept_edges, matched_edges
+from ..graphs.graph import Graph
 from .problem import NEVER, Problem
 from .sampler import Landscape, sample
 
 SWEEPS = 200
 MEND_TRUST = 5.0  # the power of the beliefs, as a prior for mending
+WARM = 0.55  # the least inverse temperature of the wider sample
+MELTS, MELTED_SHARES = 16, (0.2, 0.4)  # tries in a row that may fail; shares of the vertices, in turn
+COOLING = 0.15, 6.0  # the first and last gain of an edge
+LN2 = np.float32(np.log(2))
 
 
 def assign(beliefs: Floats32, prior: Floats32) -> Ints:
@@ -57,38 +63,95 @@ class Polisher:
 
     def wander(self, partner: Ints, weight_ratios: Floats, prior: Floats32) -> tuple[Ints, Floats32]:
         """Sample the posterior near a matching. Returns the last sample, and each pair's share of all."""
-        visits = np.zeros((self.problem.a.n, self.problem.b.n), np.float32)
+        visits, logs = np.zeros((self.problem.a.n, self.problem.b.n), np.float32), prior * LN2
         for weight in (0.0, 1 / SWEEPS):
-            partner = self._sample(
-                partner, weight_ratios, prior * np.float32(np.log(2)), np.ones(SWEEPS), visits, weight
-            )
+            land = self._landscape(partner, weight_ratios, logs)
+            partner = self._sample(land, partner, np.ones(SWEEPS), visits, weight)
         return partner, visits
 
-    def quench(self, partner: Ints, weight_ratios: Floats, prior: Floats32) -> int:
-        """The matched edges that a local search reaches from here."""
-        nowhere = np.empty((self.problem.a.n, 0), np.float32)
+    def roam(self, partner: Ints, weight_ratios: Floats, prior: Floats32) -> Floats32:
+        """Each pair's share of a wider sample: it is warmed now and then, so that small groups can move."""
+        a, b, land = self.problem.a, self.problem.b, self._landscape(partner, weight_ratios, prior * LN2)
+        visits, warm, edges = np.zeros((a.n, b.n), np.float32), WARM, matched_edges(a, b, partner)
+        cycles = max(int(roaming_moves(a.n) / (4 * SWEEPS * a.n)), 2)
+        for _ in range(cycles):
+            other = self._sample(land, partner, np.linspace(warm, 1, 3 * SWEEPS))
+            if matched_edges(a, b, other) > edges - np.sqrt(edges) / 2:
+                partner = other
+            else:  # it has begun to melt
+                warm += (1 - warm) / 3
+            partner = self._sample(land, partner, np.ones(SWEEPS), visits, 1 / (SWEEPS * cycles))
+        return visits
+
+    def quench(self, partner: Ints, weight_ratios: Floats, prior: Floats32) -> Ints:
+        """A local search for more matched edges."""
         for _ in range(2):  # the gain of an edge is fitted afresh each time
-            partner = self._sample(
-                partner, weight_ratios, prior * np.float32(np.log(2)), np.full(SWEEPS, 3.0), nowhere, 0.0
-            )
-        return matched_edges(self.problem.a, self.problem.b, partner)
+            land = self._landscape(partner, weight_ratios, prior * LN2)
+            partner = self._sample(land, partner, np.full(SWEEPS, 3.0))
+        return partner
+
+    def recast(self, partner: Ints, weight_ratios: Floats, prior: Floats32) -> Ints:
+        """Melt the parts that lose the most edges and cool them slowly, for as long as that gains any.
+
+        Two cliques that have traded places cannot trade back one vertex at a time.
+        """
+        a, b, failures = self.problem.a, self.problem.b, 0
+        partner = self.quench(partner, weight_ratios, prior)
+        for share in itertools.islice(itertools.cycle(MELTED_SHARES), 4 * MELTS):
+            edges = matched_edges(a, b, partner)
+            if edges == self.problem.most_edges or failures == MELTS:
+                break
+            worst = np.argsort(-lost_nearby(self.problem, partner))[: int(share * a.n) + 1]
+            land = self._landscape(partner, weight_ratios, prior * LN2)
+            land = land._replace(free=np.append(worst, np.arange(a.n, b.n)).astype(np.int32))
+            heats = np.geomspace(*COOLING, 10 * SWEEPS) / max(self.problem.edge_gain(edges), 1)
+            other = self._sample(land, partner, heats)
+            partner, failures = (other, 0) if matched_edges(a, b, other) > edges else (partner, failures + 1)
+        return partner
 
     def mend(self, partner: Ints, weight_ratios: Floats, beliefs: Floats32, prior: Floats32) -> Ints:
         """Among pairs that are about equally likely, choose those that keep edges together."""
         logs = np.log(beliefs + np.float32(1e-30)) * np.float32(MEND_TRUST)
         if prior.size:
             logs[prior[:-1, : logs.shape[1]] <= NEVER] = NEVER
-        return self._sample(partner, weight_ratios, logs, np.linspace(1, 3, SWEEPS), logs, 0.0)
+        return self._sample(self._landscape(partner, weight_ratios, logs), partner, np.linspace(1, 3, SWEEPS))
 
-    def _sample(
-        self, partner: Ints, ratios: Floats, prior: Floats32, heats: Floats, visits: Floats32, weight: float
-    ) -> Ints:
+    def _landscape(self, partner: Ints, ratios: Floats, prior: Floats32) -> Landscape:
         problem, a, b = self.problem, self.problem.a.half_edges, self.problem.b.half_edges
         gain = np.pad(
             problem.edge_gain(matched_edges(problem.a, problem.b, partner)) + np.log(ratios), ((0, 0), (1, 0))
         )
-        start = np.pad(a.start, (0, problem.b.n - problem.a.n), "edge")
-        land = Landscape(start, a.head, problem.labels[0][a.edge], b.start, b.head, self.label_b, gain, prior)
-        whole = np.concatenate((partner, np.setdiff1d(np.arange(problem.b.n), partner))).astype(np.int32)
+        start, label = np.pad(a.start, (0, problem.b.n - problem.a.n), "edge"), problem.labels[0][a.edge]
+        everyone = np.arange(problem.b.n, dtype=np.int32)
+        return Landscape(start, a.head, label, b.start, b.head, self.label_b, gain, prior, everyone)
+
+    def _sample(
+        self,
+        land: Landscape,
+        partner: Ints,
+        heats: Floats,
+        visits: Floats32 | None = None,
+        weight: float = 0.0,
+    ) -> Ints:
+        whole = np.append(partner, np.setdiff1d(np.arange(self.problem.b.n), partner)).astype(np.int32)
+        visits = np.empty((len(partner), 0), np.float32) if visits is None else visits
         sample(land, whole, heats, self.rng.integers(2**64, dtype=np.uint64), visits, weight)
-        return whole[: problem.a.n].astype(np.int64)
+        return whole[: len(partner)].astype(np.int64)
+
+
+def roaming_moves(n: int) -> float:
+    """A budget that stays well below the cost of the rounds."""
+    return min(50 * n**2, 5e6)
+
+
+def lost_nearby(problem: Problem, partner: Ints) -> Floats:
+    """For each vertex of A, the share of the sparser graph's edges at or beside it that are not matched."""
+    a, b = problem.a, problem.b
+    degrees = a.degrees if len(a.edges) <= len(b.edges) else b.degrees[partner]
+    kept = np.bincount(a.edges[kept_edges(a, b, partner) >= 0].ravel(), minlength=a.n)
+    lost, total = (with_neighbours(a, it) for it in (degrees - kept, degrees + 0.5))
+    return lost / (total + np.median(degrees))
+
+
+def with_neighbours(graph: Graph, values: np.ndarray) -> Floats:
+    return values + np.bincount(graph.edges.ravel(), values[graph.edges[:, ::-1].ravel()], graph.n)

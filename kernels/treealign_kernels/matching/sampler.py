@@ -25,6 +25,7 @@ class Landscape(NamedTuple):
     label_b: np.ndarray  # (n_b, n_b) bytes: 1 + the label of the edge, or 0
     gain: Floats  # (labels of A, 1 + labels of B)
     prior: Floats32  # ln, (n_a, n_b); or empty
+    free: Indices  # the vertices that may move
 
 
 @inlined
@@ -57,15 +58,19 @@ def sample(
 ) -> None:
     """A sweep for each inverse temperature in `heats`. After each, add `weight` to visits[i, partner[i]]."""
     n, n_a, drawn = len(partner), len(visits), 0
-    owner = np.empty(n, np.int32)
-    for i in range(n):
+    owner, blind = np.empty(n, np.int32), BLIND / len(land.free) / (1 - BLIND)
+    for j in range(n):
+        owner[j] = -1
+    for i in land.free:
         owner[partner[i]] = i
     for heat in heats:
-        for i in range(n_a):
+        for i in land.free:
+            if i >= n_a:
+                continue
             drawn += 3
             old, degree, u = partner[i], land.start[i + 1] - land.start[i], uniform(key, drawn)
             if u < BLIND or degree == 0:
-                new = int(uniform(key, drawn + 1) * n)
+                new = partner[land.free[int(uniform(key, drawn + 1) * len(land.free))]]
             else:
                 at = partner[land.head[land.start[i] + int((u - BLIND) / (1 - BLIND) * degree) % degree]]
                 if land.start_b[at + 1] == land.start_b[at]:
@@ -74,15 +79,14 @@ def sample(
                     land.start_b[at]
                     + int(uniform(key, drawn + 1) * (land.start_b[at + 1] - land.start_b[at]))
                 ]
-            if new == old:
-                continue
             other = owner[new]
+            if new == old or other < 0:
+                continue
             gain, forth, back = _changes(land, partner, i, old, new, other)
             gain = heat * (gain + _changes(land, partner, other, new, old, i)[0])
             if land.prior.size:
                 gain += land.prior[i, new] - land.prior[i, old]
                 gain += land.prior[other, old] - land.prior[other, new] if other < n_a else 0.0
-            blind = BLIND / n / (1 - BLIND)
             if gain > -30 and uniform(key, drawn + 2) * (forth + blind) < math.exp(gain) * (back + blind):
                 partner[i], partner[other], owner[new], owner[old] = new, old, i, other
         if weight:

@@ -10,7 +10,7 @@ from ..compiled.threads import Team
 from ..graphs.chance import beats_chance, kept_edges, matched_edges
 from ..graphs.graph import Estimate
 from .beliefs import Propagation
-from .polish import Polisher, assign, untangle
+from .polish import Polisher, assign, untangle, with_neighbours
 from .problem import NEVER, NO_PAIRS, Knowledge, Problem
 
 LADDER = (0.15, 0.3, 0.5, 0.65, 0.8)  # values of s, from a gentle start
@@ -24,6 +24,7 @@ FLAT, CLUSTERED, DECIDED = 0.1, 0.3, 0.5
 ROUNDS, ROUND_BUDGET = (15, 60), 6e9  # on a rung; fewer where that would pass more than so many messages
 SHARPENING_ROUNDS = 10
 HEALINGS, HEALING_BUDGET, KEPT_SHARE = 6, 1e9, 0.3
+FEW_EDGES, ALL_BUT_A_FEW = 3, 0.9995  # a gain, and a share of matched edges, that are not worth more rounds
 USUAL_ROUNDS = 4  # in all, as a multiple of the most on a rung
 
 
@@ -40,8 +41,8 @@ class Climb(NamedTuple):
 class Solution(NamedTuple):
     s: float
     beliefs: Floats32
-    visits: Floats32  # of the sampler
     partner: Ints
+    sure: np.ndarray  # for each vertex: the sampler seldom moved it
     edges: int  # that a local search reaches from it
 
 
@@ -75,7 +76,8 @@ class Search:
         if significant:
             # The sampler stays too close to a matching that is in doubt.
             share = min(climb.confidence**2, 0.5)
-            beliefs = (1 - share) * found.beliefs + share * found.visits
+            visits = self.polisher.roam(found.partner, self.ratios, self.prior)
+            beliefs = (1 - share) * found.beliefs + share * visits
             partner = self.polisher.mend(assign(beliefs, self.prior), self.ratios, beliefs, self.prior)
         else:
             beliefs, partner = climb.cautious, assign(found.beliefs, self.prior)
@@ -103,7 +105,10 @@ class Search:
     def round_off(self, s: float, prior: Floats32) -> Solution:
         beliefs = self.propagation.beliefs.copy()
         partner, visits = self.polisher.wander(assign(beliefs, prior), self.ratios, prior)
-        return Solution(s, beliefs, visits, partner, self.polisher.quench(partner, self.ratios, prior))
+        edges = matched_edges(
+            self.problem.a, self.problem.b, self.polisher.quench(partner, self.ratios, prior)
+        )
+        return Solution(s, beliefs, partner, visits[np.arange(len(partner)), partner] > 0.8, edges)
 
     def sharpen(self, climb: Climb) -> Solution:
         """Go on up the ladder, toward the share of edges that match, for as long as that loses none."""
@@ -147,26 +152,40 @@ class Search:
             if confidence > DECIDED or s > max(climb.rungs):
                 break
         by_chance = self.round_off(s, prior).edges
+
+        def stands_out(it: Solution) -> bool:
+            return beats_chance(it.edges, [by_chance], problem.most_edges)
+
+        def recast(it: Solution) -> Solution:
+            """Only if it stands out already: the decoy has had no such help."""
+            return self.recast(it) if stands_out(it) else it
+
         if confidence > CLUSTERED and climb.confidence > DECIDED:
-            found = self.heal(found, list(climb.rungs)[-2:][0])
-        return beats_chance(found.edges, [by_chance], problem.most_edges), found
+            found = recast(found)
+            healed = self.heal(found, list(climb.rungs)[-2:][0])
+            found = recast(healed) if healed.edges > found.edges + FEW_EDGES else healed
+        return stands_out(found), found
+
+    def recast(self, found: Solution) -> Solution:
+        """Anneal the worst parts. If that gains edges, the beliefs start again from the result."""
+        partner = self.polisher.recast(found.partner, self.ratios, self.prior)
+        if matched_edges(self.problem.a, self.problem.b, partner) <= found.edges + FEW_EDGES:
+            return found
+        hints = np.column_stack((np.arange(len(partner)), partner))
+        return max(found, self.sharpen(self.climb([found.s], hints)), key=lambda it: it.edges)
 
     def heal(self, found: Solution, first: float) -> Solution:
         """Start again from the best patch alone: in a clustered graph, wrong ones set beside it."""
         a, failures = self.problem.a, 0
         for _ in range(int(np.clip(HEALING_BUDGET / self.problem.messages, 1, HEALINGS))):
-            if failures == 2 or found.edges == self.problem.most_edges:
+            if failures == 2 or found.edges >= ALL_BUT_A_FEW * self.problem.most_edges:
                 break
             kept = kept_edges(a, self.problem.b, found.partner) >= 0
             good = np.bincount(a.edges[kept].ravel(), minlength=a.n).astype(float)
             total = (a.degrees + self.problem.b.degrees[found.partner]) / 2 + 0.5
             for _ in range(2):
-                good, total = (
-                    it + np.bincount(a.edges.ravel(), it[a.edges[:, ::-1].ravel()], a.n)
-                    for it in (good, total)
-                )
-            sure = found.visits[np.arange(a.n), found.partner] > 0.8
-            quality = sure * good / (total + np.median(total) / 10)
+                good, total = with_neighbours(a, good), with_neighbours(a, total)
+            quality = found.sure * good / (total + np.median(total) / 10)
             best = np.argsort(-quality)[: int(KEPT_SHARE / (1 + 2 * failures) * a.n)]
             ladder = [rung for rung in self.ladder if rung >= first]
             healed = self.sharpen(self.climb(ladder, np.column_stack((best, found.partner[best]))))
