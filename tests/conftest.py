@@ -35,13 +35,23 @@ def client():
         yield it
 
 
+def finished(name, text, client, folder):
+    (folder / f"{name}.toml").write_text(text)
+    ta.run_sweep(folder / f"{name}.toml", folder / f"{name}.zarr", client)
+    return folder / f"{name}.toml", folder / f"{name}.zarr"
+
+
 @pytest.fixture(scope="session")
 def long_sweep(client, tmp_path_factory):
     """A sweep that lasts long enough to disturb, and the store of an undisturbed run."""
-    folder = tmp_path_factory.mktemp("undisturbed")
-    (folder / "long.toml").write_text(LONG)
-    ta.run_sweep(folder / "long.toml", folder / "long.zarr", client)
-    return folder / "long.toml", folder / "long.zarr"
+    return finished("long", LONG, client, tmp_path_factory.mktemp("long"))
+
+
+@pytest.fixture(scope="session")
+def short_sweep(client, tmp_path_factory):
+    """The same grid, with 24 runs."""
+    text = LONG.replace("seeds = 36", "seeds = 2").replace("samples = 8000", "samples = 300")
+    return finished("short", text, client, tmp_path_factory.mktemp("short"))
 
 
 @pytest.fixture

@@ -61,9 +61,9 @@ def test_one_format_serves_every_batch_system(kind, directive, tmp_path):
         assert expected in script
 
 
-def test_dry_run_prints_the_shipped_files_script(long_sweep, tmp_path):
+def test_dry_run_prints_the_shipped_files_script(short_sweep, tmp_path):
     done = cli(
-        "sweep", long_sweep[0], "--cluster", ROOT / "sweeps/clusters/slurm.toml", "--dry-run", cwd=tmp_path
+        "sweep", short_sweep[0], "--cluster", ROOT / "sweeps/clusters/slurm.toml", "--dry-run", cwd=tmp_path
     )
     assert "#SBATCH --cpus-per-task=8" in done.stdout and "--nworkers 8" in done.stdout
     assert not list(tmp_path.iterdir())
@@ -86,12 +86,12 @@ def test_mistakes_in_a_cluster_file(change, message, tmp_path):
         BatchSite(load_cluster(cluster_file(tmp_path, **change)), tmp_path / "s.zarr")
 
 
-def test_jobs_run_over_tls_and_are_cancelled(long_sweep, spawn, tmp_path):
+def test_jobs_run_over_tls_and_are_cancelled(short_sweep, spawn, tmp_path):
     options = stand_in(tmp_path, RUNS_THE_JOB)
     driver = spawn(
         "treealign",
         "sweep",
-        long_sweep[0],
+        short_sweep[0],
         "--out",
         "s.zarr",
         "--no-report",
@@ -106,7 +106,7 @@ def test_jobs_run_over_tls_and_are_cancelled(long_sweep, spawn, tmp_path):
     }
     wait_for(lambda: not driver.family(), 30)
     assert not list(tmp_path.glob("s-logs/run-*"))  # the keys are gone
-    assert_same_results(long_sweep[1], tmp_path / "s.zarr")
+    assert_same_results(short_sweep[1], tmp_path / "s.zarr")
 
 
 @pytest.mark.parametrize(
@@ -125,6 +125,6 @@ def test_jobs_run_over_tls_and_are_cancelled(long_sweep, spawn, tmp_path):
         (RUNS_THE_JOB, {"prologue": '["sleep 20"]', "connect_timeout": '"2 s"'}, "no worker connected"),
     ],
 )
-def test_jobs_that_never_work_give_a_message(sbatch, change, message, long_sweep, spawn, tmp_path):
-    arguments = ["sweep", long_sweep[0], "--out", "s.zarr", "--cluster", cluster_file(tmp_path, **change)]
+def test_jobs_that_never_work_give_a_message(sbatch, change, message, short_sweep, spawn, tmp_path):
+    arguments = ["sweep", short_sweep[0], "--out", "s.zarr", "--cluster", cluster_file(tmp_path, **change)]
     assert message in spawn("treealign", *arguments, **stand_in(tmp_path, sbatch)).finish(1, 120)

@@ -24,11 +24,11 @@ def test_compose_accepts_the_file():
     assert "quick" in services["driver"]["command"]
 
 
-def test_each_services_command_runs_on_loopback(long_sweep, spawn, tmp_path):
+def test_each_services_command_runs_on_loopback(short_sweep, spawn, tmp_path):
     """Only the host names and ports differ from the file's."""
     ports, variables = (
         {port: str(free_port()) for port in ("8786", "8787", "8789")},
-        {"SWEEP": str(long_sweep[0])},
+        {"SWEEP": str(short_sweep[0])},
     )
 
     def local(words):
@@ -49,8 +49,8 @@ def test_each_services_command_runs_on_loopback(long_sweep, spawn, tmp_path):
         wait_for(lambda: not subprocess.run(check, capture_output=True).returncode)  # noqa: B023
     start("driver").finish(0)
     assert (
-        b'"done": 432'
+        b'"done": 24'
         in urllib.request.urlopen(f"http://127.0.0.1:{ports['8787']}/treealign-state.json").read()
     )
-    assert (tmp_path / "long-report/index.html").exists()
-    assert_same_results(long_sweep[1], tmp_path / "long.zarr")
+    assert (tmp_path / "short-report/index.html").exists()
+    assert_same_results(short_sweep[1], tmp_path / "short.zarr")

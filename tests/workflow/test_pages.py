@@ -36,8 +36,8 @@ def page():
     assert not faults
 
 
-def test_the_report(page, long_sweep, tmp_path):
-    store = shutil.copytree(long_sweep[1], tmp_path / "<img src=x onerror=alert(1)>.zarr")
+def test_the_report(page, short_sweep, tmp_path):
+    store = shutil.copytree(short_sweep[1], tmp_path / "<img src=x onerror=alert(1)>.zarr")
     index = ta.write_report(store, tmp_path / "report")
     page.goto(index.as_uri())
     assert page.inner_text("h1") == f"treealign: {store.name}"

@@ -23,8 +23,8 @@ def script(name, *arguments, code=0):
     return done.stdout + done.stderr
 
 
-def test_a_figure_is_run_drawn_and_checked(tmp_path):
-    script("run", "threshold", "--out", tmp_path, "--workers", 1)
+def test_a_figure_is_run_drawn_and_checked(client, tmp_path):
+    script("run", "threshold", "--out", tmp_path, "--scheduler", client.scheduler.address)
     assert {it.suffix for it in (tmp_path / "figures").iterdir()} == {".png", ".pdf", ".csv"}
     with (tmp_path / "figures/threshold.csv").open() as table:
         drawn = [float(row["y"]) for row in csv.DictReader(table) if row["series"] == "fraction matched"]
