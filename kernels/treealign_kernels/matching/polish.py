@@ -6,7 +6,7 @@ from collections import Counter, defaultdict, deque
 import numpy as np
 
 from ..arrays import Floats, Floats32, Ints
-from ..graphs.chance import kept_edges, matched_edges
+from ..graphs.chance import kept_degrees, matched_edges
 from ..graphs.graph import Graph
 from .problem import NEVER, Problem
 from .sampler import Landscape, sample
@@ -85,8 +85,9 @@ class Polisher:
 
     def quench(self, partner: Ints, weight_ratios: Floats, prior: Floats32) -> Ints:
         """A local search for more matched edges."""
+        logs = prior * LN2
         for _ in range(2):  # the gain of an edge is fitted afresh each time
-            land = self._landscape(partner, weight_ratios, prior * LN2)
+            land = self._landscape(partner, weight_ratios, logs)
             partner = self._sample(land, partner, np.full(SWEEPS, 3.0))
         return partner
 
@@ -96,13 +97,13 @@ class Polisher:
         Two cliques that have traded places cannot trade back one vertex at a time.
         """
         a, b, failures = self.problem.a, self.problem.b, 0
-        partner = self.quench(partner, weight_ratios, prior)
+        partner, logs = self.quench(partner, weight_ratios, prior), prior * LN2
         for share in itertools.islice(itertools.cycle(MELTED_SHARES), 4 * MELTS):
             edges = matched_edges(a, b, partner)
             if edges == self.problem.most_edges or failures == MELTS:
                 break
             worst = np.argsort(-lost_nearby(self.problem, partner))[: int(share * a.n) + 1]
-            land = self._landscape(partner, weight_ratios, prior * LN2)
+            land = self._landscape(partner, weight_ratios, logs)
             land = land._replace(free=np.append(worst, np.arange(a.n, b.n)).astype(np.int32))
             heats = np.geomspace(*COOLING, 10 * SWEEPS) / max(self.problem.edge_gain(edges), 1)
             other = self._sample(land, partner, heats)
@@ -148,7 +149,7 @@ def lost_nearby(problem: Problem, partner: Ints) -> Floats:
     """For each vertex of A, the share of the sparser graph's edges at or beside it that are not matched."""
     a, b = problem.a, problem.b
     degrees = a.degrees if len(a.edges) <= len(b.edges) else b.degrees[partner]
-    kept = np.bincount(a.edges[kept_edges(a, b, partner) >= 0].ravel(), minlength=a.n)
+    kept = kept_degrees(a, b, partner)
     lost, total = (with_neighbours(a, it) for it in (degrees - kept, degrees + 0.5))
     return lost / (total + np.median(degrees))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Floats32, Ints
 from ..compiled.threads import Team
-from ..graphs.chance import beats_chance, kept_edges, matched_edges
+from ..graphs.chance import beats_chance, kept_degrees, matched_edges
 from ..graphs.graph import Estimate
 from .beliefs import Propagation
 from .polish import Polisher, assign, untangle, with_neighbours
@@ -180,8 +180,7 @@ class Search:
         for _ in range(int(np.clip(HEALING_BUDGET / self.problem.messages, 1, HEALINGS))):
             if failures == 2 or found.edges >= ALL_BUT_A_FEW * self.problem.most_edges:
                 break
-            kept = kept_edges(a, self.problem.b, found.partner) >= 0
-            good = np.bincount(a.edges[kept].ravel(), minlength=a.n).astype(float)
+            good = kept_degrees(a, self.problem.b, found.partner).astype(float)
             total = (a.degrees + self.problem.b.degrees[found.partner]) / 2 + 0.5
             for _ in range(2):
                 good, total = with_neighbours(a, good), with_neighbours(a, total)
@@ -207,7 +206,7 @@ class Search:
         from scipy.special import bdtr
 
         a, b = self.problem.a, self.problem.b
-        kept = np.bincount(a.edges[kept_edges(a, b, partner) >= 0].ravel(), minlength=a.n)
+        kept = kept_degrees(a, b, partner)
         rates = self.problem.keep_rates(matched_edges(a, b, partner) / (self.problem.most_edges + 1))
         weak = np.ones(a.n, bool)
         for degrees, rate in zip((a.degrees, b.degrees[partner]), rates, strict=True):
