@@ -23,7 +23,7 @@ from scipy.optimize import quadratic_assignment
 import treealign as ta
 from kernel_speed import in_fresh_process
 from timing import publish, table
-from treealign_kernels.graphs.graph import Graph, Pair
+from treealign_kernels.graph.graph import Graph, Pair
 
 PAGE = Path(__file__).parents[1] / "docs" / "aligning.md"
 RELABELLINGS = 3  # of a pair of files; they decide its ties

@@ -15,12 +15,12 @@ import peer
 import plain_trees
 import treealign as ta
 from timing import seconds, table
-from treealign_kernels.graphs.observables import observe
-from treealign_kernels.graphs.schedule import Schedule, schedule
+from treealign_kernels.costs import graph_counts
 from treealign_kernels.models.model import Model
+from treealign_kernels.scores.observables import observe
+from treealign_kernels.scores.schedule import Schedule, schedule
 from treealign_kernels.trees.divergence import sample_values, tree_key
 from treealign_kernels.trees.tally import LOG_L, Tally
-from treealign_kernels.work import graph_counts
 
 CASES = [(1.4, 0.81, 2048, 20), (2.9, 0.79, 512, 10), (2.9, 0.79, 512, 20), (5.0, 0.8, 64, 5)]
 

@@ -9,7 +9,9 @@ import numba
 import numpy as np
 
 from treealign_kernels.arrays import Floats, Indices
-from treealign_kernels.trees.sampling import Offspring, sample_pair, sample_stream
+from treealign_kernels.compiled.random import sample_stream
+from treealign_kernels.models.offspring import Offspring
+from treealign_kernels.trees.sampling import sample_pair
 
 
 @numba.njit(error_model="numpy", _nrt=False)

@@ -50,8 +50,8 @@ depth = 2
 samples = 10
 """
 SINGLY = """
-import sys, treealign.cli, treealign.sweeps.run_work
-treealign.sweeps.run_work.MOST_RUNS = 1
+import sys, treealign.cli, treealign.experiments.runs
+treealign.experiments.runs.MOST_RUNS = 1
 sys.exit(treealign.cli.main())
 """
 

@@ -73,7 +73,7 @@ def update_docs(study: Study, charts: Sequence[Chart], claims: Sequence[Claim], 
 
 def _cost(sweep: str, stores: Path) -> str:
     results, request = ta.open_results(store_of(sweep, stores)), load_sweep(sweep).requests[0]
-    data, shipped = results[request.kind], int(request.counts.max())
+    data, shipped = results[request.table], int(request.counts.max())
     count, unit = (int(data.samples.min()), "samples") if "kl" in data else (data.sizes["seed"], "seeds")
     seconds = sum(run["kernel_seconds"] for run in results.attrs["history"])
     used = f"{count:,} {unit}" if count == shipped else f"{count:,} {unit} in place of its {shipped:,}"

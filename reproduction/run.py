@@ -11,7 +11,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from treealign.sweeps.shipped import locate
+from treealign.shipped_files import locate
 
 from .choosing import chosen, command
 from .publishing import print_claims, update_docs, write_figure

@@ -23,10 +23,8 @@ SCORES = {
 
 
 def all_charts(summaries: Mapping[str, Summary]) -> list[Chart]:
-    charts: list[Chart] = []
-    for kind, summary in summaries.items():
-        charts += _tree_charts(summary) if kind == "tree" else _run_charts(kind, summary)
-    return charts
+    makers = {"alignment": _run_charts, "tree": _tree_charts, "matching": _run_charts}
+    return [chart for table, summary in summaries.items() for chart in makers[table](table, summary)]
 
 
 def _thin(data: xr.Dataset, axis: str, most: int) -> xr.Dataset:
@@ -59,8 +57,8 @@ def _lines(
         yield Chart(name, title, AXIS_LABELS.get(x, x), y_label, series, choice=choice)
 
 
-def _run_charts(kind: str, summary: Summary) -> Iterator[Chart]:
-    means, best, title = summary["means"], summary["best"], METHODS[kind]
+def _run_charts(table: str, summary: Summary) -> Iterator[Chart]:
+    means, best, title = summary["means"], summary["best"], METHODS[table]
     across = next((str(axis) for axis in best.overlap.dims if axis not in ("n", "s")), "n")
     depths = [({"d": "best"}, best), ({}, means)] if "d" in means.dims else [({}, best)]
     for extra, data in depths:
@@ -70,9 +68,11 @@ def _run_charts(kind: str, summary: Summary) -> Iterator[Chart]:
             heat = Heat("mean overlap", part[across].values, part.s.values, *values)
             guides = _guides(heat, summary["bound"].otter) if "bound" in summary else []
             labels = AXIS_LABELS.get(across, across), AXIS_LABELS["s"]
-            yield Chart(f"{kind}-phase-diagram", title, *labels, guides, heat, choice | extra)
+            yield Chart(f"{table}-phase-diagram", title, *labels, guides, heat, choice | extra)
 
-    for chart in _lines(f"{kind}-overlap-s", f"{title} against s", "mean overlap", best, "overlap", "s", "n"):
+    for chart in _lines(
+        f"{table}-overlap-s", f"{title} against s", "mean overlap", best, "overlap", "s", "n"
+    ):
         if "bound" in summary:
             bound = _thin(summary["bound"], "s", MOST_PIXELS).bound.sel(
                 lam=float(chart.choice["λ"]), method="nearest"
@@ -81,7 +81,7 @@ def _run_charts(kind: str, summary: Summary) -> Iterator[Chart]:
         yield chart
     if "d" in means.dims:
         yield from _lines(
-            f"{kind}-overlap-depth", f"{title} against depth", "mean overlap", means, "overlap", "d", "s"
+            f"{table}-overlap-depth", f"{title} against depth", "mean overlap", means, "overlap", "d", "s"
         )
     if "crossover" in summary and across != "n" and best.sizes["s"] > 1:
         lines = summary["crossover"]
@@ -91,7 +91,7 @@ def _run_charts(kind: str, summary: Summary) -> Iterator[Chart]:
                 f"Where the {title.lower()} passes {lines.overlap:g}",
                 (AXIS_LABELS.get(across, across), AXIS_LABELS["s"]),
             )
-            yield Chart(f"{kind}-crossover", heading, *labels, series, choice=choice, note=_unlocated(part))
+            yield Chart(f"{table}-crossover", heading, *labels, series, choice=choice, note=_unlocated(part))
     if "power_law" in summary:
         fits = summary["power_law"]
         yield from _lines(
@@ -130,9 +130,9 @@ def _diagnostics(means: xr.Dataset, best: xr.Dataset, loss: xr.Dataset) -> Itera
         )
 
 
-def _tree_charts(summary: Summary) -> Iterator[Chart]:
+def _tree_charts(table: str, summary: Summary) -> Iterator[Chart]:
     means = summary["means"]
-    yield from _lines("tree-kl", "KL divergence of the tree problem", "KL_d", means, "kl", "d", "s")
+    yield from _lines(f"{table}-kl", "KL divergence of the tree problem", "KL_d", means, "kl", "d", "s")
     if "threshold" not in summary or means.sizes["s"] < 2 or not summary["threshold"].s_c.dims:
         return
     across = str(summary["threshold"].s_c.dims[0])
@@ -148,7 +148,7 @@ def _tree_charts(summary: Summary) -> Iterator[Chart]:
         ]
         labels = AXIS_LABELS.get(across, across), AXIS_LABELS["s"]
         yield Chart(
-            "tree-threshold",
+            f"{table}-threshold",
             "Threshold of the tree problem",
             *labels,
             series,

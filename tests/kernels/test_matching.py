@@ -9,8 +9,8 @@ from treealign_kernels.blocks.bethe import bethe
 from treealign_kernels.compiled.numbers import unpack_logs
 from treealign_kernels.compiled.threads import Team
 from treealign_kernels.compiled.vectors import LANES, store
-from treealign_kernels.graphs.chance import matched_edges, shuffled
-from treealign_kernels.graphs.graph import Graph
+from treealign_kernels.graph.chance import matched_edges, shuffled
+from treealign_kernels.graph.graph import Graph
 from treealign_kernels.matching.balance import Balancer
 from treealign_kernels.matching.polish import Polisher
 from treealign_kernels.matching.problem import Problem

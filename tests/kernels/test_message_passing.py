@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 import brute
-from treealign_kernels.graphs import passing
-from treealign_kernels.graphs.graph import Graph
-from treealign_kernels.graphs.observables import THRESHOLDS, observe
-from treealign_kernels.graphs.schedule import schedule
-from treealign_kernels.graphs.scores import Matrix
+from treealign_kernels.graph.graph import Graph
 from treealign_kernels.models.catalogue import build_model
+from treealign_kernels.scores import passing
+from treealign_kernels.scores.observables import THRESHOLDS, observe
+from treealign_kernels.scores.observers import Matrix
+from treealign_kernels.scores.schedule import schedule
 
 REFERENCE = Path(__file__).parents[1] / "data" / "reference"
 GAPS = [[0, 0, 3, 0.2], [1, 1, 1, 0.3], [1, 0, 1, 0.1], [0, 1, 1, 0.1], [0, 0, 1, 0.2], [1, 1, 0, 0.1]]
@@ -43,7 +43,7 @@ def test_scores_match_the_authors_program():
 def test_other_cpus_are_right_and_vectorised(cpu, packed, tmp_path):
     script = (
         "from kernels import test_message_passing as t; t.check_references();"
-        "print(*t.passing._solve_classes.dispatcher.inspect_asm().values())"
+        "print(*t.passing.solve_classes.dispatcher.inspect_asm().values())"
     )
     settings = {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
     env = os.environ | settings | {"PYTHONPATH": str(REFERENCE.parents[1])}

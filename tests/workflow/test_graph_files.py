@@ -10,9 +10,9 @@ import scipy.io
 import scipy.sparse
 
 import treealign as ta
-from treealign.graphs.files import edge_list_text
-from treealign.graphs.inputs import as_graph
-from treealign.graphs.pair_files import cell, entries
+from treealign.inputs.files import edge_list_text
+from treealign.inputs.objects import as_graph
+from treealign.inputs.pair_files import cell, entries
 
 EDGES = [("007", "7"), ("7", "NA"), ("NA", "a#1"), ("a#1", "Zoë"), ("Zoë", "007"), ("7", "Zoë")]
 

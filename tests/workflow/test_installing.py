@@ -14,7 +14,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         packages = {name.split("/")[0] for name in wheel.namelist() if ".dist-info" not in name}
     assert packages == {"treealign", "treealign_kernels", "treealign_dashboards"}
     script = (
-        "from treealign.sweeps import spec, shipped; from treealign_dashboards import pages;"
+        "from treealign.sweeps import spec; from treealign import shipped_files as shipped;"
+        "from treealign_dashboards import pages;"
         "spec.load_sweep('quick'); pages.render('live.html'); print(shipped.locate('slurm', "
         "'clusters'), pages.__file__)"
     )

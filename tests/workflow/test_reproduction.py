@@ -12,7 +12,7 @@ import treealign as ta
 from reproduction.choosing import STUDIES
 from reproduction.study import Claim
 from support import ROOT
-from treealign.sweeps.run_work import RunWork
+from treealign.experiments import EXPERIMENTS
 from treealign.sweeps.spec import load_sweep
 
 
@@ -46,14 +46,14 @@ def nonsense(sweep, rng):
     """Results on the sweep's own grid that follow no law, with small errors."""
     groups = {}
     for request in load_sweep(sweep).requests:
-        if request.kind == "tree":
+        if request.table == "tree":
             axes = {**request.axes, "d": np.arange(1, request.depth + 1)}
             step = xr.DataArray(rng.uniform(-0.2, 1, [len(it) for it in axes.values()]), axes)
             errors = dict.fromkeys(("kl_stderr", "kl_step_stderr"), xr.full_like(step, 1e-3))
             groups["tree"] = xr.Dataset({"kl": step.cumsum("d"), "kl_step": step, **errors})
             continue
-        layout = RunWork(request, None).layout
-        data = groups[request.kind] = xr.Dataset(coords={**layout.axes, "seed": range(3)})
+        layout = EXPERIMENTS[request.table].layout(request)
+        data = groups[request.table] = xr.Dataset(coords={**layout.axes, "seed": range(3)})
         for name in (it for it, variable in layout.variables.items() if variable.marker):
             *shape, seeds = (data.sizes[axis] for axis in layout.dims(name))
             values = rng.random((*shape, 1)) + rng.random((*shape, seeds)) / 1000

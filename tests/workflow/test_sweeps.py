@@ -12,9 +12,9 @@ import xarray as xr
 import treealign as ta
 from support import assert_kept, assert_same_results, cli, snapshot
 from treealign import machine
+from treealign.clusters.worker import _MemoryGate
 from treealign.sweeps.plan import Plan
 from treealign.sweeps.spec import load_sweep
-from treealign.sweeps.tasks import _MemoryGate
 
 RUNS = {"n": 40, "lam": [1.5, 2.5], "s": [0.6, 0.8], "depth": 3, "seeds": 3}
 TREES = {"lam": 1.5, "s": [0.6, 0.8], "depth": 3, "samples": 700}

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     from . import analysis
     from .ensembles import correlated_er, correlated_pair, ensemble
-    from .graphs.files import read_graph
+    from .inputs.files import read_graph
     from .pairs.aligning import align
     from .pairs.result import Alignment
     from .pairs.scoring import diagnostics, log_scores, posterior
@@ -33,7 +33,7 @@ _HOMES = {
     "merge": ".store.merging",
     "open_results": ".store.reading",
     "posterior": ".pairs.scoring",
-    "read_graph": ".graphs.files",
+    "read_graph": ".inputs.files",
     "run_sweep": ".sweeps.driver",
     "tree_kl": ".trees",
     "write_report": ".reporting",

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from treealign_kernels.graphs.graph import Pair
+from treealign_kernels.graph.graph import Pair
 from treealign_kernels.models.catalogue import DEFAULT_ENSEMBLE, Number, build_model, families
 from treealign_kernels.models.model import Model
 

@@ -16,28 +16,41 @@ from .store.reading import open_results
 MOST_FITTED = 20_000  # points; the bootstrap of a larger grid is left to the user
 
 
-def summarise(data: xr.Dataset, fits: bool = True) -> dict[str, xr.Dataset]:
+def _summarise_samples(data: xr.Dataset, fits: bool) -> dict[str, xr.Dataset]:
+    summary = {"means": data.drop_vars("ledger", errors="ignore")}
+    if fits:
+        summary["threshold"] = analysis.tree_threshold(data)
+        if _has_bounds(data) and data.sizes["lam"] <= 50:
+            summary["threshold"] = summary["threshold"].merge(analysis.tree_bounds(data))
+    return summary
+
+
+def _summarise_runs(data: xr.Dataset, fits: bool) -> dict[str, xr.Dataset]:
+    means = analysis.seed_means(data)
+    summary = {"means": means, "best": analysis.best_depth(means)}
+    if "matrix_loss" in means:
+        summary["least_loss"] = analysis.best_depth(
+            means[["matrix_loss", "matrix_loss_stderr"]], "matrix_loss"
+        )
+    if fits and summary["best"].overlap.size <= MOST_FITTED:
+        summary["crossover"] = analysis.crossover(data)
+        if data.sizes["n"] > 1 and "d" in data.dims:
+            summary["power_law"] = analysis.power_law(means)
+    if _has_bounds(data):
+        summary["bound"] = analysis.overlap_bound(data).assign_attrs(otter=OTTER)
+    return summary
+
+
+def _has_bounds(data: xr.Dataset) -> bool:
+    return is_poisson(data) and "lam" in data.dims
+
+
+SUMMARIES = {"alignment": _summarise_runs, "tree": _summarise_samples, "matching": _summarise_runs}
+
+
+def summarise(table: str, data: xr.Dataset, fits: bool = True) -> dict[str, xr.Dataset]:
     """What the charts of one group show."""
-    poisson = is_poisson(data) and "lam" in data.dims
-    if "kl" in data:
-        summary = {"means": data.drop_vars("ledger", errors="ignore")}
-        if fits:
-            summary["threshold"] = analysis.tree_threshold(data)
-            if poisson and data.sizes["lam"] <= 50:
-                summary["threshold"] = summary["threshold"].merge(analysis.tree_bounds(data))
-    else:
-        means = analysis.seed_means(data)
-        summary = {"means": means, "best": analysis.best_depth(means)}
-        if "matrix_loss" in means:
-            summary["least_loss"] = analysis.best_depth(
-                means[["matrix_loss", "matrix_loss_stderr"]], "matrix_loss"
-            )
-        if fits and summary["best"].overlap.size <= MOST_FITTED:
-            summary["crossover"] = analysis.crossover(data)
-            if data.sizes["n"] > 1 and "d" in data.dims:
-                summary["power_law"] = analysis.power_law(means)
-        if poisson:
-            summary["bound"] = analysis.overlap_bound(data).assign_attrs(otter=OTTER)
+    summary = SUMMARIES[table](data, fits)
     for part in summary.values():
         if "verdict" in part:
             part["reason"] = xr.apply_ufunc(
@@ -61,7 +74,7 @@ def write_report(store: str | os.PathLike[str], out: str | os.PathLike[str] | No
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}; choose another --out") from None
-    summaries = {name: summarise(group.to_dataset()) for name, group in results.children.items()}
+    summaries = {name: summarise(name, group.to_dataset()) for name, group in results.children.items()}
     try:
         return write_page(folder, path.name, summaries, results.attrs["history"])
     except OSError as error:

@@ -3,15 +3,15 @@
 import numpy as np
 import xarray as xr
 
+from treealign_kernels.costs import tree_memory
 from treealign_kernels.models.model import Model
 from treealign_kernels.trees.divergence import tally_samples
 from treealign_kernels.trees.sampling import TooLargeError
-from treealign_kernels.work import tree_memory
 
 from . import checks
 from .ensembles import choose_model, thread_count
 from .errors import WorkError, blaming
-from .pairs.limits import check_degrees, check_memory
+from .limits import check_degrees, check_memory
 from .store.ledger import VARIABLES, estimates
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Indices
 from ..compiled.jit import kernel, traceable
 from ..compiled.vectors import LANES
-from .classes import Classes
+from ..graph.classes import Classes
 
 
 class Columns(NamedTuple):

@@ -1,4 +1,20 @@
-"""All the blocks of one class of A against every class of B, LANES at a time."""
+"""All the blocks of one class of A against every class of B, LANES at a time.
+
+The scratch, in vectors, for a class of `degree` children against classes of at most `widest`, where
+most = min(degree, widest). The block at hand is `rows` x `cols`, with its longer side as the rows.
+
+    offset          size                      content
+    0               under 1                   unused, up to the first aligned double
+    block           degree · widest + 1       packed: W, row by row. Its cavity values replace it, and
+                                              the score follows them
+    plain_weights   2 · most + 1              the weight of each size of matching: for the score, then
+                                              for the cavities
+    wide_weights    2 · (2 · most + 1)        the same, as mantissa and exponent
+    skips           degree + widest           packed: the factor for leaving out each row, then each column
+    w               f · rows · cols           W unpacked          These three serve the looping recursion
+    cavity          f · cols                  one row's cavities  alone; f is 1 for plain numbers and 2
+    layers          f · (kept + 1) · 2^cols   see recursion.py    for wide ones. `kept` is what still fits
+"""
 
 import math
 from collections.abc import Callable
@@ -7,6 +23,7 @@ from typing import NamedTuple
 from ..arrays import Floats, Ints
 from ..compiled.arithmetic import Numbers, packed_as_plain, packed_as_wide, plain_numbers, wide_numbers
 from ..compiled.jit import hot, inlined, traceable
+from ..compiled.memory import first_aligned
 from ..compiled.numbers import ZERO, magnitude
 from ..compiled.vectors import LANES, gather, larger, largest_lane, load, prefetch, splat, store
 from .columns import Columns, top_degree
@@ -70,7 +87,7 @@ def row_solver(cavities: bool) -> Callable[..., None]:
         """
         widest = top_degree(columns)
         most = min(degree, widest)
-        block = -(scratch.ctypes.data // 8) % LANES  # the rest of the scratch follows, in whole vectors
+        block = first_aligned(scratch)  # the rest follows as drawn above
         plain_weights = block + (degree * widest + 1) * LANES
         wide_weights = plain_weights + (2 * most + 1) * LANES
         skips = wide_weights + (2 * most + 1) * 2 * LANES

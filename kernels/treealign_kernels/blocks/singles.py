@@ -14,7 +14,7 @@ from ..compiled.arithmetic import multiply, packed_as_wide
 from ..compiled.jit import hot, kernel
 from ..compiled.numbers import ZERO, packed_of
 from ..compiled.vectors import LANES, gather, splat, store
-from .classes import Classes
+from ..graph.classes import Classes
 
 ROOT, SHARED, SINGLE = 0, 1, 2
 

@@ -7,10 +7,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats, Floats32, Ints
+from ..compiled.memory import aligned
 from ..compiled.threads import Team
 from ..compiled.vectors import LANES
-from ..graphs.graph import Graph
-from ..graphs.passing import aligned
+from ..graph.graph import Graph
 from .balance import Balancer
 from .blocks import Gains, State, lanes_of, solve_blocks
 from .problem import NO_PAIRS, Problem, surprise

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..compiled.threads import Team
-from ..graphs.chance import matched_edges
-from ..graphs.graph import Estimate, Graph
+from ..graph.chance import matched_edges
+from ..graph.graph import Estimate, Graph
 from ..streams import stream
 from .problem import Knowledge, Problem
 from .search import Search

@@ -6,8 +6,8 @@ from collections import Counter, defaultdict, deque
 import numpy as np
 
 from ..arrays import Floats, Floats32, Ints
-from ..graphs.chance import kept_degrees, matched_edges
-from ..graphs.graph import Graph
+from ..graph.chance import kept_degrees, matched_edges
+from ..graph.graph import Graph
 from .problem import NEVER, Problem
 from .sampler import Landscape, sample
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..arrays import Floats, Floats32, Indices, Ints
 from ..compiled.vectors import LANES
-from ..graphs.chance import kept_edges
-from ..graphs.graph import Graph
+from ..graph.chance import kept_edges
+from ..graph.graph import Graph
 
 NEVER = -1e4  # log2 of the prior of a pair that is ruled out
 WEIGHT_CLASSES = 24

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Floats32, Indices
 from ..compiled.jit import entry, inlined
-from ..trees.sampling import uniform
+from ..compiled.random import uniform
 
 BLIND = 0.1  # the share of proposals that do not follow an edge
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Floats, Floats32, Ints
 from ..compiled.threads import Team
-from ..graphs.chance import beats_chance, kept_degrees, matched_edges
-from ..graphs.graph import Estimate
+from ..graph.chance import beats_chance, kept_degrees, matched_edges
+from ..graph.graph import Estimate
 from .beliefs import Propagation
 from .polish import Polisher, assign, untangle, with_neighbours
 from .problem import NEVER, NO_PAIRS, Knowledge, Problem

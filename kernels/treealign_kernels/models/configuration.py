@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..trees.sampling import Offspring, law_of
 from .distributions import log, log_choose, log_factorial
 from .model import ColouredEdges, ModelError
+from .offspring import Offspring, law_of
 from .pairing import draw_degrees, pair_up
 
 

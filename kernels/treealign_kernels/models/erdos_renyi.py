@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..trees.sampling import Offspring, law_of
 from .distributions import poisson, times_log
 from .model import ColouredEdges, ModelError
+from .offspring import Offspring, law_of
 
 
 @dataclass(frozen=True)

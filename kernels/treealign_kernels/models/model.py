@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..graphs.graph import Graph, Pair
+from ..graph.graph import Graph, Pair
 from ..streams import stream
-from ..trees.sampling import Offspring
+from .offspring import Offspring
 
 
 class ModelError(ValueError):

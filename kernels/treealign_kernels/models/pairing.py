@@ -8,8 +8,8 @@ touches O(1) edges, and leaves the law not quite uniform.
 import numpy as np
 
 from ..arrays import Ints
-from ..trees.sampling import Law
 from .model import ColouredEdges, ModelError
+from .offspring import Law
 
 MOST_REDRAWS = 100_000
 SWITCHES_PER_FAULT = 2_000

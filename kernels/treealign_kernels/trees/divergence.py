@@ -8,12 +8,14 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..blocks.weights import weight_table
 from ..compiled.jit import entry, hot
+from ..compiled.random import sample_stream
 from ..compiled.threads import Team
 from ..models.model import EdgeLaw, Model
+from ..models.offspring import Law, Offspring
 from ..streams import stream_key
 from .exact import depth_one_logs
 from .likelihood import KEPT_ROWS, Ratios, Tables, log_likelihoods, new_space
-from .sampling import Law, Offspring, Tree, sample_pair, sample_stream
+from .sampling import Tree, sample_pair
 from .tally import COLUMNS, FIRST_CONTROL, LOG_L, STEP, Tally
 from .weighted import add_weights
 

@@ -6,7 +6,9 @@ from ..arrays import Floats
 from ..models.distributions import log_choose, log_factorial
 from ..models.model import EdgeLaw
 
-OTTER = 0.3383218568992077  # α: below s = √α, KL stays bounded for every λ
+# Otter's constant α. Below s = √α, KL stays bounded for every λ, and the threshold tends to √α as λ grows:
+# Ganassali, Massoulié and Semerjian, arXiv 2209.13723.
+OTTER = 0.3383218568992077
 
 
 def depth_one_logs(law: EdgeLaw, top: int) -> Floats:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..blocks.classes import Classes, classify
 from ..blocks.columns import Columns, lay_out, top_degree
 from ..blocks.singles import Singles, next_singles, plain_singles
 from ..compiled.jit import inlined, kernel
 from ..compiled.vectors import LANES
+from ..graph.classes import Classes, classify
 from .sampling import Tree
 
 

@@ -8,36 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Indices
 from ..compiled.jit import hot, kernel
+from ..compiled.random import uniform
+from ..models.offspring import Law, Offspring
 
 MOST_VERTICES = 1 << 25  # in one tree
-NEGLIGIBLE = 1e-19  # far below what a 53-bit uniform number can resolve
 
 
 class TooLargeError(MemoryError):
     """A sample that would not fit. Leaving it out would bias KL, so its whole batch fails."""
-
-
-class Law(NamedTuple):
-    """A law of the children of a vertex: counts[k] = (in A alone, in B alone, in both)."""
-
-    cumulative: Floats
-    counts: Indices
-
-    @property
-    def chances(self) -> Floats:
-        return np.diff(self.cumulative, prepend=0.0)
-
-
-class Offspring(NamedTuple):
-    root: Law
-    shared: Law  # below an edge of both trees
-    single: Law  # below an edge of A alone; mirrored for B
-
-    @property
-    def top_degree(self) -> int:
-        return max(int((law.counts[:, :2] + law.counts[:, 2:]).max()) for law in self)
 
 
 class Tree(NamedTuple):
@@ -47,34 +27,6 @@ class Tree(NamedTuple):
     start: Indices
     level: Indices
     label: Indices  # of the weight of the edge above each vertex; empty if the model has none
-
-
-def law_of(chances: Floats) -> Law:
-    """From an array indexed by the three counts."""
-    counts = np.argwhere(chances > NEGLIGIBLE)
-    cumulative = np.cumsum(chances[tuple(counts.T)])
-    return Law(cumulative / cumulative[-1], np.ascontiguousarray(counts, np.int32))
-
-
-@hot
-def _mix(z: np.uint64) -> np.uint64:
-    """The output function of SplitMix64."""
-    z = (z ^ z >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ z >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return z ^ z >> np.uint64(31)
-
-
-@hot
-def uniform(stream: np.uint64, position: int) -> float:
-    """The number at a position of a stream, in [0, 1)."""
-    return (
-        float(_mix(stream + np.uint64(position) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(11)) * 2.0**-53
-    )
-
-
-@hot
-def sample_stream(key: np.uint64, sample: int) -> np.uint64:
-    return _mix(key + _mix(np.uint64(sample + 1)))
 
 
 @hot

@@ -40,7 +40,8 @@ def overlap_bound(results: Results) -> xr.Dataset:
 def tree_bounds(results: Results, *, confidence: float = 0.99) -> xr.Dataset:
     """Bounds on s_c(λ); NaN where none is below 1.
 
-    `lower` is max(1/λ, √α). The upper bounds use that KL diverges if λs > 1 and (λs - 1)·KL_d + c > 0 for
+    `lower` is max(1/λ, √α); the √α is from Ganassali, Massoulié and Semerjian (arXiv 2209.13723).
+    The upper bounds use that KL diverges if λs > 1 and (λs - 1)·KL_d + c > 0 for
     some d. `upper_exact` takes the exact KL_1. `upper_sampled` is the least s of the results where a lower
     confidence limit passes that test; the limits hold together over all s and d, in the normal approximation.
     """

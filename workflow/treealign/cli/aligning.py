@@ -9,10 +9,10 @@ from typing import Any
 
 from ..ensembles import correlated_er
 from ..errors import InputError, WorkError
-from ..graphs.files import edge_list_text, read_graph
-from ..graphs.labelled import LabelledGraph
-from ..graphs.pair_files import Entry, cell, entries, one_to_one
-from ..graphs.text import Dialect
+from ..inputs.files import edge_list_text, read_graph
+from ..inputs.labelled import LabelledGraph
+from ..inputs.pair_files import Entry, cell, entries, one_to_one
+from ..inputs.text import Dialect
 from ..pairs.aligning import align as align_graphs
 from ..pairs.result import Alignment
 

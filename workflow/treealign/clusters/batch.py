@@ -24,11 +24,10 @@ from distributed import Client, Security
 
 from .. import units
 from ..errors import InputError, WorkError
-from ..sweeps.plan import Plan
-from ..sweeps.tasks import USABLE, WORKER_BYTES
 from .cluster_file import CLASSES, ClusterFile
 from .local import CONFIG, DASHBOARD, any_dashboard_port
-from .site import Site, check_fit, close_quietly, log
+from .site import Demand, Site, check_fit, close_quietly, log
+from .worker import USABLE, WORKER_BYTES
 
 WORTH_A_JOB = 60  # seconds of work for each core
 MOST_FALSE_STARTS = 3  # in a row, with no worker connected
@@ -82,15 +81,15 @@ class BatchSite(Site):
         self._stack = contextlib.ExitStack()
         self._script()
 
-    def admit(self, plan: Plan) -> None:
+    def admit(self, demand: Demand) -> None:
         file = self.file
         if not hasattr(self, "client"):
             self.processes = max(
-                min(file.cores, int(file.memory * USABLE // (plan.memory + WORKER_BYTES))), 1
+                min(file.cores, int(file.memory * USABLE // (demand.memory + WORKER_BYTES))), 1
             )
             self.threads = file.cores // self.processes
-        check_fit(plan, file.memory / self.processes, "raise `memory` in the cluster file")
-        if (longest := plan.longest / self.threads) > file.lifetime / 2:
+        check_fit(demand, file.memory / self.processes, "raise `memory` in the cluster file")
+        if (longest := demand.seconds / self.threads) > file.lifetime / 2:
             raise InputError(
                 f"one run takes about {units.duration(longest)}, too long for the walltime; raise it"
             )

@@ -10,7 +10,7 @@ from dask.utils import parse_bytes, parse_timedelta
 
 from .. import checks
 from ..errors import InputError, blaming
-from ..sweeps.shipped import locate
+from ..shipped_files import locate
 
 CLASSES = {"slurm": "SLURM", "pbs": "PBS", "sge": "SGE", "lsf": "LSF", "htcondor": "HTCondor"}
 REQUIRED = ("kind", "cores", "memory", "walltime", "max_jobs")

@@ -15,9 +15,8 @@ from distributed import Client, LocalCluster
 
 from .. import checks, machine, units
 from ..errors import WorkError
-from ..sweeps.plan import Plan
-from ..sweeps.tasks import USABLE, WORKER_BYTES
-from .site import Site, check_fit, close_quietly
+from .site import Demand, Site, check_fit, close_quietly
+from .worker import USABLE, WORKER_BYTES
 
 DASHBOARD = "127.0.0.1:8787"
 DRIVER_BYTES = 300e6
@@ -42,11 +41,11 @@ class LocalSite(Site):
         self._stack = contextlib.ExitStack()
         self._last_seen = float("inf")
 
-    def admit(self, plan: Plan) -> None:
+    def admit(self, demand: Demand) -> None:
         if not hasattr(self, "client"):
-            self.size = max(min(self.cores, int(self.memory * USABLE // (plan.memory + WORKER_BYTES))), 1)
+            self.size = max(min(self.cores, int(self.memory * USABLE // (demand.memory + WORKER_BYTES))), 1)
             self.threads = max(min(self.cores, machine.cores()) // self.size, 1)
-        check_fit(plan, max(self.memory, 1) / self.size, "use a cluster")
+        check_fit(demand, max(self.memory, 1) / self.size, "use a cluster")
 
     def describe(self) -> Iterator[str]:
         yield f"workers: {self.size}, with {self.threads} thread(s) and {units.size(self.memory / self.size)}"

@@ -4,20 +4,26 @@ import importlib.metadata
 import logging
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from distributed import Client
 
 from .. import units
 from ..errors import InputError, WorkError
-from ..sweeps.plan import Plan
-from ..sweeps.tasks import USABLE, WORKER_BYTES, room_in, version
+from .worker import USABLE, WORKER_BYTES, room_in, version
 
 log = logging.getLogger("treealign")
 
 LOOK_SECONDS = 1.0
 NOTICE_SECONDS = 60.0
 CONNECT_SECONDS = 20
+
+
+class Demand(NamedTuple):
+    """The most that any one run or sample of a plan needs."""
+
+    memory: float  # bytes
+    seconds: float  # on one reference core
 
 
 class Site:
@@ -30,8 +36,8 @@ class Site:
         self.workers: dict[str, dict[str, Any]] = {}
         self._next_look = self._next_notice = 0.0
 
-    def admit(self, plan: Plan) -> None:
-        """Refuse a plan that the workers cannot do."""
+    def admit(self, demand: Demand) -> None:
+        """Refuse work that the workers cannot do."""
 
     def describe(self) -> Iterator[str]:
         yield from ()
@@ -95,9 +101,9 @@ class Site:
         return (await self.client.scheduler.identity(n_workers=-1))["workers"]
 
 
-def check_fit(plan: Plan, limit: float | None, cure: str) -> None:
-    if limit and plan.memory > room_in(limit):
-        needed = (plan.memory + WORKER_BYTES) / USABLE
+def check_fit(demand: Demand, limit: float | None, cure: str) -> None:
+    if limit and demand.memory > room_in(limit):
+        needed = (demand.memory + WORKER_BYTES) / USABLE
         raise InputError(
             f"the largest task needs about {units.size(needed)} of memory, and a worker can have "
             f"{units.size(limit)}; lower n, lam or depth, or {cure}"
@@ -113,7 +119,7 @@ class ExistingSite(Site):
         if not isinstance(given, str):
             self.client = given
 
-    def admit(self, plan: Plan) -> None:
+    def admit(self, demand: Demand) -> None:
         if self.address and not hasattr(self, "client"):
             try:
                 self.client = Client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -124,7 +130,7 @@ class ExistingSite(Site):
         self._look()
         self.size = max(self.slots, 1)
         if limits := [worker["memory_limit"] or float("inf") for worker in self.workers.values()]:
-            check_fit(plan, max(limits), "use larger workers")
+            check_fit(demand, max(limits), "use larger workers")
 
     def close(self) -> None:
         if self.address and hasattr(self, "client"):

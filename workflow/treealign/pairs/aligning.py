@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from treealign_kernels.graphs.chance import matched_edges
+from treealign_kernels.graph.chance import matched_edges
 from treealign_kernels.matching.beliefs import memory_needed
 from treealign_kernels.matching.method import match
 from treealign_kernels.matching.problem import Knowledge
@@ -18,10 +18,10 @@ from treealign_kernels.models.model import Model
 from .. import checks
 from ..ensembles import choose_model, thread_count
 from ..errors import InputError, blaming
-from ..graphs.inputs import as_graph
-from ..graphs.labelled import LabelledGraph
-from ..graphs.pair_files import Pairs, entries, locate, one_to_one
-from .limits import check_memory
+from ..inputs.labelled import LabelledGraph
+from ..inputs.objects import as_graph
+from ..inputs.pair_files import Pairs, entries, locate, one_to_one
+from ..limits import check_memory
 from .result import Alignment
 from .tree_method import DEFAULT_S, align_by_trees
 

@@ -4,18 +4,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from treealign_kernels.graphs.graph import Graph, Pair
-from treealign_kernels.graphs.observables import OBSERVABLES, THRESHOLDS, observe
-from treealign_kernels.graphs.passing import memory_needed, pass_messages
-from treealign_kernels.graphs.schedule import Round, Schedule, schedule
-from treealign_kernels.graphs.scores import Argmax, Matrix
+from treealign_kernels.graph.graph import Graph, Pair
 from treealign_kernels.models.model import Model
+from treealign_kernels.scores.observables import OBSERVABLES, THRESHOLDS, observe
+from treealign_kernels.scores.observers import Argmax, Matrix
+from treealign_kernels.scores.passing import memory_needed, pass_messages
+from treealign_kernels.scores.schedule import Round, Schedule, schedule
 
 from .. import checks
 from ..ensembles import choose_model, thread_count
 from ..errors import InputError, blaming
-from ..graphs.inputs import as_graph
-from .limits import check_hubs, check_memory
+from ..inputs.objects import as_graph
+from ..limits import check_hubs, check_memory
 
 if TYPE_CHECKING:
     import xarray as xr

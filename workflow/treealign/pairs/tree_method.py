@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from treealign_kernels import work
-from treealign_kernels.graphs.chance import beats_chance, matched_edges, shuffled
-from treealign_kernels.graphs.graph import Estimate, Graph
-from treealign_kernels.graphs.passing import pass_messages
-from treealign_kernels.graphs.schedule import Round
-from treealign_kernels.graphs.scores import Argmax, Choice
+from treealign_kernels import costs
+from treealign_kernels.graph.chance import beats_chance, matched_edges, shuffled
+from treealign_kernels.graph.graph import Estimate, Graph
 from treealign_kernels.models.model import Model
+from treealign_kernels.scores.observers import Argmax, Choice
+from treealign_kernels.scores.passing import pass_messages
+from treealign_kernels.scores.schedule import Round
 from treealign_kernels.streams import stream
 
 from .. import units
@@ -39,7 +39,7 @@ def align_by_trees(
 
     def best(other: Graph, turn: int) -> tuple[int, int, np.ndarray, np.ndarray]:
         plan, found = checked_schedule(a, other, model, deepest, threads), []
-        if not turn and (seconds := work.graph_seconds(plan) * (1 + SHUFFLES) / threads) > WORTH_SAYING:
+        if not turn and (seconds := costs.graph_seconds(plan) * (1 + SHUFFLES) / threads) > WORTH_SAYING:
             logging.getLogger("treealign").warning(
                 "The tree method will take about %s.", units.duration(seconds)
             )

@@ -56,7 +56,7 @@ def _join(found: dict[Path, Contents]) -> tuple[Layout, Arrays]:
                 *(np.searchsorted(layout.axes[axis], contents.layout.axes[axis]) for axis in dims)
             )
             arrays[name][places] = contents.dataset[name].transpose(*dims).values
-        if conflict := (_add_samples if "ledger" in total else _add_runs)(layout, total, arrays):
+        if conflict := (_add_runs if layout.markers else _add_samples)(layout, total, arrays):
             name, index = conflict
             at = ", ".join(
                 f"{axis} = {layout.axes[axis][k]}"

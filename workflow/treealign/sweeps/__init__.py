@@ -1,1 +1,1 @@
-"""Sweeps: from a file, through a plan and dask tasks, to the store."""
+"""Sweeps: plan what a store lacks, drive the tasks, and watch them."""

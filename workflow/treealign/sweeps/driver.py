@@ -16,6 +16,8 @@ from distributed import Client
 from ..clusters.local import LocalSite
 from ..clusters.site import ExistingSite, Site
 from ..errors import WorkError
+from ..experiments import EXPERIMENTS
+from ..experiments.request import Request, Sweep
 from ..store.group import Group
 from ..store.reading import open_results, read_group
 from ..store.writing import Writer
@@ -25,9 +27,8 @@ from .live import LivePage
 from .plan import Plan
 from .progress import Progress
 from .provenance import Provenance
-from .request import Request, Sweep
 from .spec import Spec, load_sweep
-from .stages import NEEDS, stages
+from .stages import stages
 
 log = logging.getLogger("treealign")
 RESUME = "Finished work is saved; run the same command again to resume"
@@ -54,11 +55,11 @@ def failure_message(failures: int, out: str | os.PathLike[str]) -> str:
 def stage_requests(sweep: Sweep, store: Path) -> Iterator[Sequence[Request]]:
     """The tables go through their stages side by side."""
 
-    def read(kind: str) -> xr.Dataset | None:
-        contents = read_group(store, kind, NEEDS)
+    def read(table: str) -> xr.Dataset | None:
+        contents = read_group(store, table, EXPERIMENTS[table].estimates_need)
         return contents.dataset if contents else None
 
-    series = [stages(request, functools.partial(read, request.kind)) for request in sweep.requests]
+    series = [stages(request, functools.partial(read, request.table)) for request in sweep.requests]
     requests = [next(each) for each in series]
     while True:
         yield requests
@@ -76,14 +77,14 @@ def drive(sweep: Sweep, out: Path, site: Site) -> int:
         for requests in stage_requests(sweep, out):
             plan = Plan(requests, out)
             if plan.costs:
-                site.admit(plan)
+                site.admit(plan.demand)
                 compile_kernels(plan.costs)
             if provenance is None:
                 caught = stack.enter_context(_catching_signals())
                 stack.callback(site.close)  # again, so that a second Ctrl-C cannot cut it short
                 writer.begin()
                 provenance = stack.enter_context(Provenance(writer, sweep))
-            groups = {kind: _prepare(writer, plan, kind) for kind in plan.works}
+            groups = {table: _prepare(writer, plan, table) for table in plan.works}
             if not plan.costs:
                 continue
             if page is None:
@@ -110,13 +111,13 @@ def _tick(caught: list[str], provenance: Provenance, page: LivePage, progress: P
     page.refresh(progress)
 
 
-def _prepare(writer: Writer, plan: Plan, kind: str) -> Group:
-    work = plan.works[kind]
-    if plan.damage[kind] and (damaged := writer.group(kind)):
-        for damage in plan.damage[kind]:
+def _prepare(writer: Writer, plan: Plan, table: str) -> Group:
+    work = plan.works[table]
+    if plan.damage[table] and (damaged := writer.group(table)):
+        for damage in plan.damage[table]:
             log.warning("%s; recomputing it.", damage.description)
             damaged.repair(damage)
-    group = writer.grow(kind, work.layout)
+    group = writer.grow(table, work.layout)
     work.save(group, [])
     return group
 

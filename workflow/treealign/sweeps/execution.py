@@ -4,18 +4,19 @@ import itertools
 import time
 import uuid
 from collections import defaultdict, deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
 from distributed import Client, Future, KilledWorker, as_completed
 
 from ..clusters.site import Site
+from ..clusters.worker import VersionError, perform, version
 from ..errors import InputError, WorkError
+from ..experiments.tasks import Result, Task, describe_error
 from ..store.group import Group
 from .plan import Plan
 from .progress import Progress
-from .tasks import Result, Task, VersionError, describe_error, perform, version
 
 WINDOW = 1000  # tasks that the scheduler knows of at a time, at least
 SUBMIT_AT_ONCE = 50
@@ -85,7 +86,7 @@ class Execution:
         for future, outcome in self.landed.next_batch(block=False):
             task = self.flying.pop(future)
             if isinstance(outcome, Result):
-                self.unsaved[task.kind].append((task, outcome))
+                self.unsaved[task.table].append((task, outcome))
                 self.progress.finish(task, task.size - len(outcome.errors), outcome.seconds)
                 for position, error in outcome.errors.items():
                     self._fail(task.pieces([position]), error)
@@ -102,7 +103,7 @@ class Execution:
         if fatal and not stopping:
             raise fatal
 
-    def _fail(self, pieces: list[Any], error: str) -> None:
+    def _fail(self, pieces: Sequence[Task], error: str) -> None:
         for task in pieces:
             if self.retrying:
                 self.progress.fail(task, error)
@@ -111,8 +112,8 @@ class Execution:
 
     def _save(self) -> None:
         started = time.monotonic()
-        for kind in list(self.unsaved):
-            self.plan.works[kind].save(self.groups[kind], self.unsaved[kind])
-            del self.unsaved[kind]
+        for table in list(self.unsaved):
+            self.plan.works[table].save(self.groups[table], self.unsaved[table])
+            del self.unsaved[table]
         pause = (time.monotonic() - started) / SAVE_SHARE
         self.next_save = time.monotonic() + min(max(pause, SAVE_SECONDS[0]), SAVE_SECONDS[1])

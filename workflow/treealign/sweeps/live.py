@@ -12,10 +12,10 @@ from distributed import Client
 from treealign_dashboards import live
 
 from .. import units
+from ..experiments.request import Sweep
 from ..reporting import summarise
 from ..store.reading import read_group
 from .progress import Progress
-from .request import Sweep
 
 COUNTS_SECONDS, CHARTS_SECONDS = 1.0, 2.0
 CHARTS_SHARE = 0.04  # of the driver's time, at most
@@ -45,10 +45,12 @@ class LivePage:
         if now >= self.next_charts:
             started = time.thread_time()
             groups = {
-                kind: read_group(self.store, kind, ("overlap", "kl", "kl_stderr"))
-                for kind in self.sweep.tables
+                table: read_group(self.store, table, ("overlap", "kl", "kl_stderr"))
+                for table in self.sweep.tables
             }
-            summaries = {kind: summarise(it.dataset, fits=False) for kind, it in groups.items() if it}
+            summaries = {
+                table: summarise(table, it.dataset, fits=False) for table, it in groups.items() if it
+            }
             self._send(live.CHARTS, live.charts_json(summaries))
             spent = time.thread_time() - started if self.next_charts else 0  # at first, mostly imports
             self.next_charts = now + max(CHARTS_SECONDS, spent / CHARTS_SHARE)

@@ -7,8 +7,9 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ..experiments import EXPERIMENTS
+from ..experiments.tasks import Task
 from .plan import Plan
-from .tasks import Task
 
 BAR = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}, {remaining} remaining]"
 
@@ -18,8 +19,13 @@ class Progress:
 
     def __init__(self, plan: Plan) -> None:
         self.counts = {
-            kind: {"unit": it.unit, "done": it.total - int(it.missing.sum()), "failed": 0, "total": it.total}
-            for kind, it in plan.works.items()
+            table: {
+                "unit": EXPERIMENTS[table].unit,
+                "done": it.total - int(it.missing.sum()),
+                "failed": 0,
+                "total": it.total,
+            }
+            for table, it in plan.works.items()
         }
         self.failures: list[dict[str, Any]] = []
         self.work, self.work_left = plan.seconds, plan.seconds
@@ -40,18 +46,18 @@ class Progress:
         self._advance(task, "done", count)
 
     def fail(self, task: Task, error: str) -> None:
-        self.failures.append({"table": task.kind, "parameters": task.describe(), "error": error})
+        self.failures.append({"table": task.table, "parameters": task.describe(), "error": error})
         self._advance(task, "failed", task.size)
 
     def _advance(self, task: Task, outcome: str, count: int) -> None:
-        counts: dict[str, Any] = self.counts[task.kind]
+        counts: dict[str, Any] = self.counts[task.table]
         counts[outcome] += count
         self.work_left = max(self.work_left - task.seconds * count / task.size, 0.0)
         self.bar.set_description_str(self._text(), refresh=False)
         self.bar.update(max(1 - self.work_left / self.work - self.bar.n, 0))
 
     def _text(self) -> str:
-        return ", ".join(f"{kind} {it['done']:,}/{it['total']:,}" for kind, it in self.counts.items())
+        return ", ".join(f"{table} {it['done']:,}/{it['total']:,}" for table, it in self.counts.items())
 
     @property
     def seconds_left(self) -> float | None:

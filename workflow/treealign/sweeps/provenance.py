@@ -8,9 +8,9 @@ import time
 from typing import Any, Self
 
 from ..clusters.site import Site
+from ..experiments.request import Sweep
 from ..store.writing import Writer
 from .progress import Progress
-from .request import Sweep
 
 PACKAGES = ("treealign", "numpy", "numba", "dask", "xarray", "zarr")
 MOST_FAILURES = 1000  # listed; all are counted

@@ -15,21 +15,14 @@ from treealign_kernels.models.catalogue import DEFAULT_ENSEMBLE, build_model
 from .. import checks
 from ..ensembles import check_number, model_keys
 from ..errors import InputError, blaming
+from ..experiments import EXPERIMENTS
+from ..experiments.axes import canonical, parse_axis
+from ..experiments.experiment import Experiment, Table
+from ..experiments.request import Boundary, Precision, Request, Sweep
+from ..shipped_files import locate
 from ..store.layout import MOST_CELLS
-from .axes import MOST_VALUES, canonical, parse_axis
-from .request import Boundary, Precision, Request, Sweep
-from .shipped import locate
 
 Spec = str | os.PathLike[str] | Mapping[str, Any]
-Table = Mapping[str, Any]
-
-REQUIRED = {"alignment": ("n", "depth"), "tree": ("depth",), "matching": ("n",)}
-OPTIONAL = {
-    "alignment": ("seeds", "max_seeds", "diagnostics"),
-    "tree": ("samples", "max_samples", "seed"),
-    "matching": ("seeds", "max_seeds"),
-}
-FIRST_COUNT = {"seeds": 8, "samples": 1000}  # where a sweep asks for a standard error instead
 
 
 def load_sweep(spec: Spec) -> Sweep:
@@ -40,15 +33,15 @@ def load_sweep(spec: Spec) -> Sweep:
         path = locate(spec)
         name, tables, where = path.stem, checks.read_toml(path), f"{spec}:"
     with blaming(where):
-        checks.keys(tables, REQUIRED)
+        checks.keys(tables, EXPERIMENTS)
         if not tables:
             raise InputError("there is no table; add [alignment], [tree] or [matching]")
         requests = []
-        for kind, table in tables.items():
-            with blaming(f"[{kind}]"):
+        for title, table in tables.items():
+            with blaming(f"[{title}]"):
                 if not isinstance(table, Mapping):
                     raise InputError("must be a table, written once in square brackets")
-                requests.append(_request(kind, table))
+                requests.append(_request(EXPERIMENTS[title], table))
     return Sweep(name, _plain(tables), tuple(requests))
 
 
@@ -59,10 +52,10 @@ def _plain(value: Any) -> Any:
     )
 
 
-def _request(kind: str, table: Table) -> Request:
+def _request(experiment: Experiment, table: Table) -> Request:
     numbers, settings, required = model_keys(table)
-    known = (*REQUIRED[kind], *numbers, *OPTIONAL[kind], *settings, "stderr", "boundary")
-    checks.keys(table, known, (*REQUIRED[kind], *required))
+    known = (*experiment.required, *numbers, *experiment.optional, *settings, "stderr", "boundary")
+    checks.keys(table, known, (*experiment.required, *required))
     if not isinstance(table.get("weights", ""), str):
         raise InputError("weights: a sweep needs a name that workers can import, as 'module:name'")
     model = _plain({"ensemble": DEFAULT_ENSEMBLE} | {key: table[key] for key in settings if key in table})
@@ -81,39 +74,28 @@ def _request(kind: str, table: Table) -> Request:
         named = {"lam": alone + both, "s": both / (alone + both) if both else 0.0}
         axes |= {name: np.array([canonical(value)]) for name, value in named.items()}
 
-    unit = "samples" if kind == "tree" else "seeds"
+    unit, depth = experiment.count_key, checks.whole("depth", table.get("depth", 1), 1, checks.MOST_DEPTH)
     precision = _precision(table, unit)
-    given = table.get(unit, FIRST_COUNT[unit] if precision else None)
+    given = table.get(unit, experiment.first_count if precision else None)
     if given is None:
         raise InputError(f"{unit}: is missing; add it, or ask for a `stderr`")
-    if kind == "tree":
-        model["seed"] = checks.whole("seed", table.get("seed", 0), 0)
-        seeds, count = np.empty(0, np.int64), checks.whole("samples", given, 2)
-    else:
-        seeds = _seeds(given)
-        count = len(seeds)
+    seeds, count = experiment.counts(given)
     if precision and not 2 <= count <= precision.most:
         raise InputError(f"{unit}: with `stderr`, start from at least 2 and at most max_{unit}")
     shape = [len(values) for values in axes.values()]
     if (cells := math.prod(shape) * max(len(seeds), 1)) > MOST_CELLS:
         raise InputError(f"the grid has {cells:,} cells, and a store holds {MOST_CELLS:,}; split the sweep")
     return Request(
-        kind,
-        model,
+        experiment.name,
+        model | experiment.settings(table),
         axes,
         seeds,
         np.full(shape, count),
-        checks.whole("depth", table.get("depth", 1), 1, checks.MOST_DEPTH),
+        depth,
         checks.flag("diagnostics", table.get("diagnostics", False)),
         precision,
-        _boundary(kind, table, axes),
+        _boundary(experiment, table, axes),
     )
-
-
-def _seeds(given: Any) -> np.ndarray:
-    if isinstance(given, int | float | np.number):
-        return np.arange(checks.whole("seeds", given, 1, 10 * MOST_VALUES))
-    return parse_axis("seeds", given, lambda seed: checks.whole("seeds", seed, 0))
 
 
 def _check_models(model: Table, axes: Mapping[str, np.ndarray]) -> None:
@@ -143,18 +125,16 @@ def _precision(table: Table, unit: str) -> Precision | None:
     )
 
 
-def _boundary(kind: str, table: Table, axes: Mapping[str, np.ndarray]) -> Boundary | None:
+def _boundary(experiment: Experiment, table: Table, axes: Mapping[str, np.ndarray]) -> Boundary | None:
     if (given := table.get("boundary")) is None:
         return None
     with blaming("boundary:"):
-        keys = ("tolerance",) if kind == "tree" else ("tolerance", "overlap")
+        keys = experiment.boundary_keys
         if not isinstance(given, Mapping):
             raise InputError(f"must be a table with {' and '.join(keys)}")
         checks.keys(given, keys, keys)
         if len(axes["s"]) < 2:
             raise InputError("needs at least two values of s to start from")
-        if kind == "tree" and table["depth"] < 4:
-            raise InputError("needs a depth of at least 4 to see KL grow")
         tolerance = checks.real("tolerance", given["tolerance"], "of at least 1e-6", lambda x: x >= 1e-6)
         return Boundary(
             tolerance,

@@ -10,20 +10,18 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ..analysis.means import best_depth
-from ..analysis.trees import growth
-from .axes import canonical
-from .request import Request
+from ..experiments import EXPERIMENTS
+from ..experiments.axes import canonical
+from ..experiments.request import Request
 
 Read = Callable[[], xr.Dataset | None]
-NEEDS = ("overlap", "kl_stderr", "kl_step", "kl_step_stderr", "samples")  # from the store
 
 
 def stages(request: Request, read: Read) -> Iterator[Request]:
     """Each stage must have been attempted before the next is asked for."""
     first = int(request.counts.max())
     while True:
-        if request.precision and request.kind == "tree" and (stored := read()) is not None:
+        if request.precision and (stored := read()) is not None:
             request = _past_estimates(request, stored)
         yield request
         if not (request.precision or request.boundary) or (stored := read()) is None:
@@ -40,23 +38,9 @@ def _results(request: Request, stored: xr.Dataset) -> xr.Dataset:
     stored = stored.reindex(request.axes)
     if "d" in stored.dims:
         stored = stored.sel(d=slice(request.depth))
-    counts = xr.DataArray(request.counts, request.axes)
-    if request.kind == "tree":
-        finished = (stored.samples >= counts).all("d")
-        error, margin = (
-            stored.kl_stderr.max("d"),
-            growth(stored).growth if request.boundary else counts * np.nan,
-        )
-    else:
-        overlap = stored.overlap.sel(seed=request.seeds)
-        best = best_depth(
-            overlap.where(xr.DataArray(np.arange(len(request.seeds)), dims="seed") < counts).to_dataset()
-        )
-        finished, error = best.seeds == counts, best.overlap_stderr
-        margin = best.overlap - (request.boundary.overlap if request.boundary else np.nan)
-    return (
-        xr.Dataset({"error": error, "margin": margin}).where(finished & (counts > 0)).transpose(*request.axes)
-    )
+    finished, error, margin = EXPERIMENTS[request.table].estimates(request, stored)
+    found = xr.Dataset({"error": error, "margin": margin})
+    return found.where(finished & (request.counts_by_point > 0)).transpose(*request.axes)
 
 
 def _doubled(request: Request, errors: np.ndarray) -> np.ndarray:
@@ -66,15 +50,11 @@ def _doubled(request: Request, errors: np.ndarray) -> np.ndarray:
 
 
 def _past_estimates(request: Request, stored: xr.Dataset) -> Request:
-    """A tree cell keeps only its latest estimate, so its stages go on from there and are not retraced."""
-    samples = (
-        stored.samples.reindex({**request.axes, "d": range(1, request.depth + 1)}, fill_value=0)
-        .min("d")
-        .values
-    )
-    if not samples.any():
+    """Where the store holds more than was asked for and cannot retrace it, the stages go on from there."""
+    held = EXPERIMENTS[request.table].stored_counts(request, stored)
+    if not held.any():
         return request
-    request = replace(request, counts=np.where(request.counts > 0, np.maximum(request.counts, samples), 0))
+    request = replace(request, counts=np.where(request.counts > 0, np.maximum(request.counts, held), 0))
     return replace(request, counts=_doubled(request, _results(request, stored).error.values))
 
 
@@ -100,7 +80,7 @@ def _refined(request: Request, found: xr.Dataset, first: int) -> Request | None:
         tried, margin = s[counts[line] > 0], margins[line][counts[line] > 0]
         turns = np.flatnonzero((margin[:-1] <= 0) & (margin[1:] > 0))
         if len(turns):
-            low, high = tried[turns[-1 if request.kind == "tree" else 0] :][:2]  # as the analysis chooses
+            low, high = tried[turns[EXPERIMENTS[request.table].crossing] :][:2]  # as the analysis chooses
             if high - low > request.boundary.tolerance * (1 + 1e-9):
                 middles[line] = canonical((low + high) / 2)
     if not middles:

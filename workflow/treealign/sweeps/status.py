@@ -3,44 +3,42 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from treealign_kernels.work import slowness
+from treealign_kernels.costs import slowness
 
 from .. import units
 from ..clusters.site import Site
+from ..clusters.worker import WORKER_BYTES
 from ..errors import InputError
-from ..store.reading import GROUPS, is_vacant, read_group, read_record
+from ..experiments import EXPERIMENTS
+from ..experiments.experiment import Work
+from ..experiments.request import Sweep
+from ..store.reading import is_vacant, read_group, read_record
 from .driver import stage_requests
-from .plan import Plan, Work
-from .request import Sweep
+from .plan import Plan
 from .spec import load_sweep
-from .tasks import WORKER_BYTES
 
 
 def status(store: Path) -> Iterator[str]:
     record = read_record(store)
     yield f"{store}: format version {record['format_version']}"
-    for kind in GROUPS:
-        if contents := read_group(store, kind, ("depth_done", "samples")):
+    for table, experiment in EXPERIMENTS.items():
+        if contents := read_group(store, table, experiment.work_needs):
             data, grid = (
                 contents.dataset,
                 " × ".join(f"{len(it)} {name}" for name, it in contents.layout.axes.items()),
             )
-            held = (
-                f"{int(data.samples.max('d').sum()):,} samples"
-                if kind == "tree"
-                else f"{int((data.depth_done > 0).sum()):,} runs"
-            )
-            yield f"{kind}: the store holds {held} on a grid of {grid}"
+            held = f"{experiment.held(data):,} {experiment.unit}"
+            yield f"{table}: the store holds {held} on a grid of {grid}"
             yield from (
                 f"  damaged: {it.description}; run the sweep again to recompute it" for it in contents.damage
             )
-        if runs := [run for run in record["history"] if kind in run["sweep"]]:
+        if runs := [run for run in record["history"] if table in run["sweep"]]:
             try:
-                plan = _current_plan(load_sweep({kind: runs[-1]["sweep"][kind]}), store)
-                yield f"  {runs[-1]['name']}: {_counts(plan.works[kind])}"
+                plan = _current_plan(load_sweep({table: runs[-1]["sweep"][table]}), store)
+                yield f"  {runs[-1]['name']}: {_counts(plan.works[table])}"
             except InputError as error:  # such as a weight law that cannot be imported here
                 yield f"  {error}"
-            failures = [it for it in runs[-1]["failures"] if it["table"] == kind]
+            failures = [it for it in runs[-1]["failures"] if it["table"] == table]
             for failure in failures:
                 where = ", ".join(f"{name}={value}" for name, value in failure["parameters"].items())
                 yield f"  failed: {where}: {failure['error']}"
@@ -55,16 +53,16 @@ def dry_run(sweep: Sweep, store: Path, site: Site) -> Iterator[str]:
     if not is_vacant(store):
         read_record(store)
     plan = _current_plan(sweep, store)
-    yield from (f"{kind}: {_counts(work)}" for kind, work in plan.works.items())
+    yield from (f"{table}: {_counts(work)}" for table, work in plan.works.items())
     if not plan.costs:
         yield from site.describe()
         return
     seconds = plan.seconds * slowness()
     yield f"estimated time: {seconds / 3600:.3g} core-hours ({units.duration(seconds)} on one core)"
-    yield f"estimated peak memory: {units.size(plan.memory + WORKER_BYTES)} per worker"
+    yield f"estimated peak memory: {units.size(plan.demand.memory + WORKER_BYTES)} per worker"
     if any(request.precision or request.boundary for request in sweep.requests):
         yield "That is the next stage alone; `stderr` and `boundary` may add more."
-    site.admit(plan)
+    site.admit(plan.demand)
     yield from site.describe()
 
 
@@ -78,5 +76,5 @@ def _current_plan(sweep: Sweep, store: Path) -> Plan:
 
 
 def _counts(work: Work) -> str:
-    missing = int(work.missing.sum())
-    return f"{work.total - missing:,} of {work.total:,} {work.unit} done, {missing:,} remaining"
+    missing, unit = int(work.missing.sum()), EXPERIMENTS[work.request.table].unit
+    return f"{work.total - missing:,} of {work.total:,} {unit} done, {missing:,} remaining"

@@ -11,11 +11,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..compiled.numbers import unpack_logs
+from ..graph.graph import Graph, Pair
 from ..models.model import Model
-from .graph import Estimate, Graph, Pair
+from .observers import Argmax, ByClass, Posterior
 from .passing import pass_messages
 from .schedule import Round, Schedule
-from .scores import Argmax, ByClass, Posterior
 
 THRESHOLDS = (*(k / 20 for k in range(20)), 0.99, 0.999)
 
@@ -138,14 +138,6 @@ def _log_score_distance_two(seen: Seen) -> float:
 def _log_score_all(seen: Seen) -> float:
     """mean ln L over all pairs"""
     return seen.posterior.mean_log[seen.class_of].mean()
-
-
-# The matching method gives one estimate, and no depths.
-MATCHING_OBSERVABLES: dict[str, tuple[str, Callable[[Estimate, Ints], float]]] = {
-    "overlap": ("fraction of vertices matched rightly", lambda found, truth: np.mean(found.partner == truth)),
-    "predicted_overlap": ("mean probability reported", lambda found, _: found.probability.mean()),
-    "significant": ("1 if the matching was called significant", lambda found, _: float(found.significant)),
-}
 
 
 def recorded(diagnostics: bool) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Boundary:
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    kind: str  # the table's name, and its group in the store
+    table: str  # the name of its experiment, and of its group in the store
     model: Mapping[str, Any]  # what must not change within a store
     axes: Mapping[str, np.ndarray]  # of the points: n if there is one, then the model's numbers
     seeds: np.ndarray  # empty for trees
@@ -38,6 +39,10 @@ class Request:
     @property
     def shape(self) -> tuple[int, ...]:
         return self.counts.shape
+
+    @property
+    def counts_by_point(self) -> xr.DataArray:
+        return xr.DataArray(self.counts, self.axes)
 
     def point(self, index: int) -> dict[str, Any]:
         """By flat index."""

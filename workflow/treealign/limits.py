@@ -1,20 +1,20 @@
-"""Refuse work on a pair that the machine cannot do, before it starts."""
+"""Refuse work that the machine cannot do, before it starts."""
 
-from treealign_kernels import work
+from treealign_kernels import costs
 from treealign_kernels.blocks.rows import scratch_size
 from treealign_kernels.models.model import Model
 
-from .. import machine, units
-from ..errors import InputError
+from . import machine, units
+from .errors import InputError
 
 MOST_SHARED_DEGREE = 24
 
 
 def check_hubs(top_a: int, top_b: int, cure: str) -> None:
     """The exact method's cost doubles with each step in the smaller of two degrees."""
-    rows, cols = max(top_a, top_b), min(top_a, top_b, work.MOST_COLUMNS)
+    rows, cols = max(top_a, top_b), min(top_a, top_b, costs.MOST_COLUMNS)
     if cols > MOST_SHARED_DEGREE:
-        memory, seconds = 8.0 * scratch_size(rows, cols, True), work.terms(rows, cols, True) * work.TERM
+        memory, seconds = 8.0 * scratch_size(rows, cols, True), costs.terms(rows, cols, True) * costs.TERM
         raise InputError(
             f"hubs of degree {top_a} and {top_b} are too large for the tree method: "
             "that one pair needs about "

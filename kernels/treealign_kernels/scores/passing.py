@@ -11,6 +11,7 @@ from ..blocks.rows import Rows, deal, row_solver, scratch_size
 from ..blocks.singles import rescale
 from ..blocks.weights import weight_table
 from ..compiled.jit import entry
+from ..compiled.memory import aligned
 from ..compiled.numbers import ZERO, pack_logs
 from ..compiled.threads import Team
 from ..compiled.vectors import LANES
@@ -45,13 +46,6 @@ class _Workspace(NamedTuple):
     tile: Floats
 
 
-def aligned(size: int) -> Floats:
-    """An empty array that starts on a cache line."""
-    raw = np.empty(size + LANES)
-    skip = -(raw.ctypes.data // 8) % LANES
-    return raw[skip : skip + size]
-
-
 def _workspace_sizes(plan: Schedule) -> tuple[int, int, int]:
     widest = max(len(each.columns.degree) for each in plan.rounds)
     incoming = (plan.top_a + 1) * plan.width + plan.top_a
@@ -84,7 +78,7 @@ def pass_messages(
 
     def run(member: int, first: int) -> None:
         space, stop = spaces[member], min(first + step, count)
-        _solve_classes(first, stop, this, depth == len(plan.rounds), shared, space)
+        solve_classes(first, stop, this, depth == len(plan.rounds), shared, space)
         observer(first, space.tile[: (stop - first) * places].reshape(-1, places))
 
     with Team(threads) as team:
@@ -99,9 +93,7 @@ def pass_messages(
 
 
 @entry
-def _solve_classes(
-    first: int, stop: int, this: Round, last: bool, shared: _Shared, space: _Workspace
-) -> None:
+def solve_classes(first: int, stop: int, this: Round, last: bool, shared: _Shared, space: _Workspace) -> None:
     plan, columns, a, b = this.rows, this.columns, this.factors_a, this.factors_b
     table, width, slots = shared.table, shared.messages.shape[1], len(columns.source)
     messages, ratios = shared.messages.reshape(-1), shared.ratios.reshape(-1)

@@ -1,4 +1,4 @@
-"""How long a run or a sample will take, counted from its classes without solving a block.
+"""The cost model: how long a run or a sample takes, counted from its classes without solving a block.
 
 Times are in seconds of one reference core. `slowness` relates that to the machine at hand.
 """
@@ -13,13 +13,13 @@ from .arrays import Floats, Indices
 from .blocks.rows import LAYER_BUDGET, scratch_size
 from .compiled.jit import entry
 from .compiled.vectors import LANES
-from .graphs.graph import Graph
-from .graphs.observables import observe
-from .graphs.schedule import Schedule, schedule
+from .graph.graph import Graph
 from .matching.polish import roaming_moves
 from .matching.search import rounds_on_a_rung
 from .models.catalogue import build_model
 from .models.model import Model
+from .scores.observables import observe
+from .scores.schedule import Schedule, schedule
 from .trees.divergence import draw_pair, tree_key
 from .trees.generations import generations, last_cut
 from .trees.likelihood import KEPT_ROWS

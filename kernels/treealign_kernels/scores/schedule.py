@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..blocks.classes import Classes
 from ..blocks.columns import Columns, lay_out
+from ..blocks.singles import Singles, next_singles
 from ..compiled.jit import entry
 from ..compiled.vectors import LANES
+from ..graph.classes import Classes
+from ..graph.graph import Graph
+from ..graph.refinement import Refinement, refinements
 from ..models.model import Model
-from .graph import Graph
-from .refinement import Refinement, refinements
 
 
 class RowPlan(NamedTuple):
@@ -61,6 +62,8 @@ class Schedule(NamedTuple):
     top_b: int
 
 
+# The singles are those of the old colours, of the new ones, and of the classes of vertices.
+_Step = tuple[Refinement, tuple[Singles, Singles, Singles] | None]
 _NO_FACTORS = Factors(np.empty(0), np.empty(0), np.empty(0, np.int32), np.empty(0))
 
 
@@ -72,8 +75,8 @@ def schedule(a: Graph, b: Graph, model: Model, depth: int) -> Schedule:
     # Largest degree first: threads then finish together, and each class is shaped like the next.
     rank = np.argsort(np.argsort(-a.degrees, kind="stable"))
     sides = zip(
-        _row_plans(refinements(Graph(a.n, rank[a.edges]), labels_a, singles, depth), len(weights_a)),
-        _column_plans(refinements(b, labels_b, singles, depth), len(weights_b)),
+        _row_plans(_steps(Graph(a.n, rank[a.edges]), labels_a, singles, depth), len(weights_a)),
+        _column_plans(_steps(b, labels_b, singles, depth), len(weights_b)),
         strict=True,
     )
     rounds = [
@@ -92,25 +95,39 @@ def _labels(graph: Graph, model: Model) -> tuple[Floats, Indices]:
     return values, labels.astype(np.int32)
 
 
-def _row_plans(steps: Iterator[Refinement], labels: int) -> Iterator[tuple[RowPlan, Factors, Indices]]:
+def _steps(graph: Graph, labels: Indices, single_weights: Floats | None, depth: int) -> Iterator[_Step]:
+    below, singles = Singles(*np.zeros((3, labels.max(initial=0) + 1))), None
+    for step in refinements(graph, labels, depth):
+        if single_weights is not None:
+            given, roots = _singles(step.classes, step.colours, below, single_weights)
+            singles, below = (below, given, roots), given
+        yield step, singles
+
+
+@entry
+def _singles(classes: Classes, colours: Classes, below: Singles, weights: Floats) -> tuple[Singles, Singles]:
+    return next_singles(colours, below, weights, False), next_singles(classes, below, weights, True)
+
+
+def _row_plans(steps: Iterator[_Step], labels: int) -> Iterator[tuple[RowPlan, Factors, Indices]]:
     row_of = np.arange(labels, dtype=np.int32)
-    for step in steps:
+    for step, singles in steps:
         reads, writes, row_of = _assign_rows(step.classes, step.gives, len(step.labels), row_of)
         factors = _NO_FACTORS
-        if step.singles:
-            below, given, roots = step.singles
+        if singles:
+            below, given, roots = singles
             skips = below.skip[step.classes.children[: len(step.gives)]]
             factors = Factors(skips, given.scale[step.gives], step.labels[step.gives], roots.scale)
         yield RowPlan(step.classes.start[: step.classes.size[0] + 1], reads, writes), factors, step.class_of
 
 
-def _column_plans(steps: Iterator[Refinement], labels: int) -> Iterator[tuple[Columns, Factors, Indices]]:
+def _column_plans(steps: Iterator[_Step], labels: int) -> Iterator[tuple[Columns, Factors, Indices]]:
     source = np.arange(LANES, LANES + labels, dtype=np.int32)
-    for step in steps:
+    for step, singles in steps:
         columns, places, source = _assign_columns(step.classes, step.gives, len(step.labels), source)
         factors = _NO_FACTORS
-        if step.singles:
-            below, given, roots = step.singles
+        if singles:
+            below, given, roots = singles
             width = len(columns.source)
             factors = Factors(
                 np.zeros(width), np.zeros(width), np.zeros(width, np.int32), np.zeros(len(columns.degree))

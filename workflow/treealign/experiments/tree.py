@@ -1,24 +1,105 @@
-"""The tree samples that a request still needs: finding, batching and saving them."""
+"""[tree]: samples of the tree problem's KL divergence, at every depth."""
 
 import itertools
+import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from treealign_kernels.costs import tree_memory, tree_seconds
+from treealign_kernels.models.erdos_renyi import ErdosRenyi
+from treealign_kernels.models.model import Model
+from treealign_kernels.trees.divergence import score_many, tally_samples
+
+from .. import checks
+from ..analysis.trees import growth
+from ..errors import InputError
+from ..limits import check_degrees
 from ..store.group import Group
 from ..store.layout import Layout
 from ..store.ledger import VARIABLES, Ledger, estimates
 from .costs import Costs
+from .experiment import Estimates, Experiment, Table
 from .request import Request
-from .tasks import Result, Samples
+from .tasks import Result, model_at
+
+
+class TreeExperiment(Experiment):
+    name = "tree"
+    required, optional, boundary_keys = ("depth",), ("samples", "max_samples", "seed"), ("tolerance",)
+    count_key, first_count, unit = "samples", 1000, "samples"
+    work_needs = ("ledger", "samples")
+    estimates_need, crossing = ("kl_stderr", "kl_step", "kl_step_stderr", "samples"), -1
+    slowest_kernel = staticmethod(score_many)
+
+    def counts(self, given: Any) -> tuple[np.ndarray, int]:
+        return np.empty(0, np.int64), checks.whole("samples", given, 2)
+
+    def settings(self, table: Table) -> dict[str, Any]:
+        if table.get("boundary") is not None and table["depth"] < 4:
+            raise InputError("boundary: needs a depth of at least 4 to see KL grow")
+        return {"seed": checks.whole("seed", table.get("seed", 0), 0)}
+
+    def work(self, request: Request, stored: xr.Dataset | None) -> "SampleWork":
+        return SampleWork(request, stored)
+
+    def pilot(self, request: Request, point: Mapping[str, Any]) -> tuple[float, float]:
+        model = model_at(request.model, point)
+        check_degrees(model)
+        return tree_seconds(model, request.depth), tree_memory(model, request.depth)
+
+    def compile(self) -> None:
+        tally_samples(Model(ErdosRenyi(1.0, 0.5)), 1, 0, range(1))
+
+    def held(self, stored: xr.Dataset) -> int:
+        return int(stored.samples.max("d").sum())
+
+    def estimates(self, request: Request, stored: xr.Dataset) -> Estimates:
+        counts = request.counts_by_point
+        margin = growth(stored).growth if request.boundary else counts * np.nan
+        return Estimates((stored.samples >= counts).all("d"), stored.kl_stderr.max("d"), margin)
+
+    def stored_counts(self, request: Request, stored: xr.Dataset) -> np.ndarray:
+        """A cell keeps only its latest estimate."""
+        grid = {**request.axes, "d": range(1, request.depth + 1)}
+        return stored.samples.reindex(grid, fill_value=0).min("d").values
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """A task: a range of the samples of one point."""
+
+    model: Mapping[str, Any]
+    depth: int
+    point: Mapping[str, Any]
+    samples: range
+    seconds: float
+    memory: float
+    table, name = TreeExperiment.name, "tree KL"
+
+    @property
+    def size(self) -> int:
+        return len(self.samples)
+
+    def describe(self) -> dict[str, Any]:
+        return {**self.point, "samples": f"{self.samples.start} to {self.samples.stop - 1}"}
+
+    def pieces(self, positions: list[int] | None = None) -> list["Samples"]:
+        return [self]
+
+    def compute(self, threads: int, room: float) -> Result:
+        started = time.perf_counter()
+        tallies = tally_samples(
+            model_at(self.model, self.point), self.depth, self.model["seed"], self.samples, threads
+        )
+        return Result(time.perf_counter() - started, tallies=tallies)
 
 
 class SampleWork:
-    unit = "samples"
-    needs = ("ledger",)  # from the store
-
     def __init__(self, request: Request, stored: xr.Dataset | None) -> None:
         self.request = request
         self.layout = Layout(request.model, {**request.axes, "d": np.arange(1, request.depth + 1)}, VARIABLES)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from treealign_kernels.graphs.graph import Graph
+from treealign_kernels.graph.graph import Graph
 
 from ..errors import InputError
 from .text import notify

@@ -3,12 +3,12 @@
 import os
 from pathlib import Path
 
-from ..errors import InputError
+from .errors import InputError
 
 
 def folder() -> Path:
     """In the checkout, for an editable install; else inside the package."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parent
     return package.parents[1] / "sweeps" if package.parent.name == "workflow" else package / "shipped"
 
 

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..blocks.classes import Classes, classify, intern, new_classes
-from ..blocks.singles import Singles, next_singles
+from ..arrays import Indices
 from ..compiled.jit import entry, kernel
+from .classes import Classes, classify, intern, new_classes
 from .graph import Graph, HalfEdges
 
 
@@ -16,29 +15,23 @@ class Refinement(NamedTuple):
     classes: Classes  # of vertices; their children are the colours of the round before
     class_of: Indices
     gives: Indices  # for each child of each class, the new colour of the half-edge back from it
-    labels: Indices  # for each new colour
-    singles: tuple[Singles, Singles, Singles] | None  # of the old colours, the new ones, and the classes
+    colours: Classes  # the new ones
+
+    @property
+    def labels(self) -> Indices:
+        """For each new colour."""
+        return self.colours.label[: self.colours.size[0]]
 
 
-def refinements(
-    graph: Graph, labels: Indices, single_weights: Floats | None, depth: int
-) -> Iterator[Refinement]:
+def refinements(graph: Graph, labels: Indices, depth: int) -> Iterator[Refinement]:
     """colour[e] is the class of the subtree that half-edge e leads into. It starts as its edge's label."""
     colour = labels[graph.half_edges.edge]
     label_of = np.arange(labels.max(initial=0) + 1, dtype=np.int32)
-    below, singles = Singles(*np.zeros((3, len(label_of)))), None
     for _ in range(depth):
         classes, class_of, gives, colour, colours = _refine(graph.half_edges, colour, label_of)
-        label_of = colours.label[: colours.size[0]]
-        if single_weights is not None:
-            given, roots = _singles(classes, colours, below, single_weights)
-            singles, below = (below, given, roots), given
-        yield Refinement(classes, class_of, gives, label_of, singles)
-
-
-@entry
-def _singles(classes: Classes, colours: Classes, below: Singles, weights: Floats) -> tuple[Singles, Singles]:
-    return next_singles(colours, below, weights, False), next_singles(classes, below, weights, True)
+        step = Refinement(classes, class_of, gives, colours)
+        label_of = step.labels
+        yield step
 
 
 @entry

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from treealign_kernels.graphs.graph import Graph
+from treealign_kernels.graph.graph import Graph
 
 from ..errors import InputError
 from .files import read_graph

@@ -1,1 +1,0 @@
-"""Graph pairs: ensembles, message passing and estimators."""

@@ -1,0 +1,52 @@
+"""A round of the dense engine against the equations of docs/algorithms.md, written plainly."""
+
+import networkx as nx
+import numpy as np
+
+import brute
+from treealign_kernels.compiled.threads import Team
+from treealign_kernels.graph.graph import Graph
+from treealign_kernels.matching.beliefs import DAMPING, Propagation
+from treealign_kernels.matching.problem import Problem, surprise
+
+
+def by_falling_degree(degrees, seed):
+    return Graph(len(degrees), np.array(nx.random_degree_sequence_graph(degrees, seed=seed).edges))
+
+
+def total(w, rows, cols):
+    return sum(np.prod([w[pair] for pair in pairs]) for pairs in brute.matchings(rows, cols))
+
+
+def plain_round(a, b, keep_a, keep_b, beliefs, ratios):
+    """ratios[e, f] belongs to the two tails. Returns the new beliefs and ratios."""
+    ours, theirs, boost = a.half_edges, b.half_edges, 1 / ((1 - keep_a) * (1 - keep_b))
+    belief = beliefs[np.ix_(ours.head, theirs.head)]
+    x = belief * (1 if ratios is None else boost * ratios[np.ix_(ours.reverse, theirs.reverse)])
+    w = x / (x + 1 - belief) * np.sqrt(keep_a * keep_b) * boost * np.outer(surprise(a), surprise(b))
+    z, ratios = np.empty((a.n + 1, b.n)), np.empty(w.shape)
+    for i, j in np.ndindex(a.n, b.n):
+        rows, cols = {*range(*ours.start[i : i + 2])}, {*range(*theirs.start[j : j + 2])}
+        z[i, j] = total(w, rows, cols)
+        for e, f in ((e, f) for e in rows for f in cols):
+            ratios[e, f] = total(w, rows - {e}, cols - {f}) / z[i, j]
+    z[-1], mass = (1 - keep_b) ** -b.degrees, np.append(np.ones(a.n), b.n - a.n)
+    for _ in range(500):
+        z /= z.sum(0)
+        z *= (mass / z.sum(1))[:, None]
+    return DAMPING * beliefs + (1 - DAMPING) * z[:-1], ratios
+
+
+def test_the_kernel_follows_the_equations():
+    a = by_falling_degree([4, 4, 3, 3, 2, 2, 1, 1, 0], 0)
+    b = by_falling_degree([6, 4, 3, 3, 2, 2, 2, 1, 1, 1, 1], 1)
+    problem, ratios = Problem(a, b), None
+    with Team(1) as team:
+        propagation = Propagation(problem, team, lambda: None)
+        propagation.restart(np.empty((0, 0), np.float32), np.random.default_rng(0))
+        beliefs = start = propagation.beliefs.astype(float)
+        for _ in range(4):
+            beliefs, ratios = plain_round(a, b, *problem.keep_rates(0.7), beliefs, ratios)
+            propagation.settle(0.7, np.ones((1, 1)), 1)
+            np.testing.assert_allclose(propagation.beliefs, beliefs, rtol=5e-3)
+    assert np.abs(beliefs - start).max() > 0.1

@@ -1,0 +1,85 @@
+"""All that a sweep needs to know about a kind of table."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+import xarray as xr
+
+from ..store.group import Group
+from ..store.layout import Layout
+from .costs import Costs
+from .request import Request
+from .tasks import Result, Task
+
+Table = Mapping[str, Any]
+
+
+class Work(Protocol):
+    """What a store lacks of a request: finding, batching and saving it."""
+
+    request: Request
+    layout: Layout
+    total: int  # runs or samples
+    missing: np.ndarray  # of those, for each point
+
+    def tasks(self, costs: Costs, seconds: float) -> Iterator[Task]:
+        """Batches of about `seconds`, the dearest first."""
+
+    def save(self, group: Group, finished: Sequence[tuple[Any, Result]]) -> None: ...
+
+
+class Estimates(NamedTuple):
+    """For each point of a request."""
+
+    finished: xr.DataArray
+    error: xr.DataArray  # the standard error that `stderr` limits
+    margin: xr.DataArray  # positive above the boundary
+
+
+class Experiment(ABC):
+    name: str  # of the table, and of its group in the store
+
+    required: tuple[str, ...]  # its keys, beside those of the model
+    optional: tuple[str, ...]
+    boundary_keys: tuple[str, ...]
+    count_key: str  # the key that says how many runs or samples a point has
+    first_count: int  # its default, where the table asks for a standard error instead
+    unit: str  # what it counts, for people
+
+    work_needs: tuple[str, ...]  # the stored variables that `work` and `held` read
+    estimates_need: tuple[str, ...]  # and those that `estimates` and `stored_counts` read
+    crossing: int  # where the margin turns positive more than once along s, the turn that counts
+    slowest_kernel: Callable[..., Any]  # if it is in the cache, `compile` has little left to do
+
+    @abstractmethod
+    def counts(self, given: Any) -> tuple[np.ndarray, int]:
+        """From the value of `count_key`: the random seeds, if it has any, and the count."""
+
+    def settings(self, table: Table) -> dict[str, Any]:
+        """What else must not change within a store, beside the model's settings. Raises for a bad table."""
+        return {}
+
+    @abstractmethod
+    def work(self, request: Request, stored: xr.Dataset | None) -> Work: ...
+
+    @abstractmethod
+    def pilot(self, request: Request, point: Mapping[str, Any]) -> tuple[float, float]:
+        """The seconds on the reference core, and the bytes, of one run or sample."""
+
+    @abstractmethod
+    def compile(self) -> None:
+        """Run its kernels on a tiny case."""
+
+    @abstractmethod
+    def held(self, stored: xr.Dataset) -> int:
+        """The finished runs or samples."""
+
+    @abstractmethod
+    def estimates(self, request: Request, stored: xr.Dataset) -> Estimates:
+        """`stored` is already on the request's grid."""
+
+    def stored_counts(self, request: Request, stored: xr.Dataset) -> np.ndarray:
+        """For each point, a count that stages must go on from, since no smaller one can be retraced."""
+        return np.zeros_like(request.counts)

@@ -1,0 +1,197 @@
+"""What the tables of runs on graph pairs have in common: a run for each point and random seed."""
+
+import time
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from treealign_kernels.graph.graph import Pair
+from treealign_kernels.models.model import Model
+
+from .. import checks, units
+from ..analysis.means import best_depth
+from ..store.group import Group
+from ..store.layout import Layout, Variable
+from .axes import MOST_VALUES, parse_axis
+from .costs import Costs
+from .experiment import Estimates, Experiment
+from .request import Request
+from .tasks import Result, describe_error, model_at
+
+MOST_RUNS = 2048  # in one task
+PILOT_EDGES = 300_000  # a larger pair is priced from one of this size
+SPREAD = 1.15  # the memory of the largest of many pairs, against the pilot's
+DONE = "depth_done"
+EVERY_RUN = {
+    "seconds": Variable("time of the run", (), DONE),
+    DONE: Variable("depth to which the run is finished", dtype="int64"),
+}
+
+
+class RunExperiment(Experiment):
+    boundary_keys = ("tolerance", "overlap")
+    count_key, first_count, unit = "seeds", 8, "runs"
+    estimates_need, crossing = ("overlap",), 0
+
+    @abstractmethod
+    def layout(self, request: Request) -> Layout:
+        """Its axes and variables, EVERY_RUN among them."""
+
+    @abstractmethod
+    def run(self, task: "Runs", cell: Mapping[str, Any], threads: int, room: float) -> Mapping[str, Any]:
+        """The variables of one run."""
+
+    def counts(self, given: Any) -> tuple[np.ndarray, int]:
+        if isinstance(given, int | float | np.number):
+            seeds = np.arange(checks.whole("seeds", given, 1, 10 * MOST_VALUES))
+        else:
+            seeds = parse_axis("seeds", given, lambda seed: checks.whole("seeds", seed, 0))
+        return seeds, len(seeds)
+
+    def work(self, request: Request, stored: xr.Dataset | None) -> "RunWork":
+        return RunWork(self, request, stored)
+
+    def held(self, stored: xr.Dataset) -> int:
+        return int((stored[DONE] > 0).sum())
+
+    def estimates(self, request: Request, stored: xr.Dataset) -> Estimates:
+        counts = request.counts_by_point
+        asked = xr.DataArray(np.arange(len(request.seeds)), dims="seed") < counts
+        best = best_depth(stored.overlap.sel(seed=request.seeds).where(asked).to_dataset())
+        level = request.boundary.overlap if request.boundary else np.nan
+        return Estimates(best.seeds == counts, best.overlap_stderr, best.overlap - level)
+
+
+def pilot_pair(model: Model, n: int, request: Request) -> tuple[Pair, float]:
+    """A pair to price a run by, and how many times more vertices the run has."""
+    size = min(n, max(2 * int(PILOT_EDGES / max(model.edges.mean_degree, 2)), 1000))
+    return model.pair(size, int(request.seeds[0])), n / size
+
+
+def check_room(needed: float, room: float) -> None:
+    if needed > room:
+        raise MemoryError(f"needs {units.size(needed)}, and the worker has {units.size(room)} to spare")
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """A task of independent runs. `cells` has an array for each axis, the seed included."""
+
+    experiment: RunExperiment
+    model: Mapping[str, Any]
+    depth: int
+    diagnostics: bool
+    cells: Mapping[str, np.ndarray]
+    seconds: float
+    memory: float
+
+    @property
+    def table(self) -> str:
+        return self.experiment.name
+
+    @property
+    def size(self) -> int:
+        return len(self.cells["seed"])
+
+    @property
+    def name(self) -> str:
+        return f"{self.table} n={self.cells['n'][0]}"
+
+    def describe(self) -> dict[str, Any]:
+        """The first run."""
+        return {name: values[0].item() for name, values in self.cells.items()}
+
+    def pieces(self, positions: list[int] | None = None) -> list["Runs"]:
+        return [
+            replace(
+                self,
+                cells={name: it[k : k + 1] for name, it in self.cells.items()},
+                seconds=self.seconds / self.size,
+            )
+            for k in (range(self.size) if positions is None else positions)
+        ]
+
+    def draw(self, cell: Mapping[str, Any]) -> tuple[Model, Pair]:
+        model = model_at(self.model, cell)
+        return model, model.pair(cell["n"], cell["seed"])
+
+    def compute(self, threads: int, room: float) -> Result:
+        result, finished = Result(), []
+        for position, values in enumerate(zip(*(it.tolist() for it in self.cells.values()), strict=True)):
+            started = time.perf_counter()
+            try:
+                observed = self.experiment.run(
+                    self, dict(zip(self.cells, values, strict=True)), threads, room
+                )
+                finished.append({**observed, "seconds": time.perf_counter() - started})
+            except Exception as error:  # the others in the batch must not be lost with it
+                result.errors[position] = describe_error(error)
+            result.seconds += time.perf_counter() - started
+        if finished:
+            result.values = {name: np.array([run[name] for run in finished]) for name in finished[0]}
+        return result
+
+
+class RunWork:
+    def __init__(self, experiment: RunExperiment, request: Request, stored: xr.Dataset | None) -> None:
+        self.experiment, self.request, self.layout = experiment, request, experiment.layout(request)
+        wanted = np.greater.outer(request.counts, np.arange(len(request.seeds)))
+        self.total = int(wanted.sum())
+        cells = {name: self.layout.axes[name] for name in self.layout.cells}
+        if stored is not None and all(marker in stored for marker in self.layout.markers):
+            reach = [stored[marker].reindex(cells, fill_value=0).values for marker in self.layout.markers]
+            wanted &= np.min(reach, axis=0) < request.depth
+        self._missing = wanted
+        self.missing = wanted.sum(-1)  # for each point
+
+    def tasks(self, costs: Costs, seconds: float) -> Iterator[Runs]:
+        """Batches of about `seconds`, the longest runs first. Runs of like cost stay in the order of the
+        store, so that a batch lands in few chunks."""
+        request, flat = self.request, np.flatnonzero(self._missing)
+        points = flat // len(request.seeds)
+        rank = -np.floor(np.log2(costs.seconds)).astype(np.int16).ravel()
+        for part in np.split(
+            flat[order := np.argsort(rank[points], kind="stable")], _changes(rank[points[order]])
+        ):
+            while len(part):
+                points = part[:MOST_RUNS] // len(request.seeds)
+                total = costs.seconds.flat[points].cumsum()
+                count = max(int(np.searchsorted(total, seconds)), 1)
+                place = np.unravel_index(part[:count], self.layout.shape)
+                cells = {
+                    name: self.layout.axes[name][k] for name, k in zip(self.layout.cells, place, strict=True)
+                }
+                memory = costs.memory.flat[points[:count]].max()
+                yield Runs(
+                    self.experiment,
+                    request.model,
+                    request.depth,
+                    request.diagnostics,
+                    cells,
+                    total[count - 1],
+                    memory,
+                )
+                part = part[count:]
+
+    def save(self, group: Group, finished: Sequence[tuple[Runs, Result]]) -> None:
+        if not (finished := [(task, result) for task, result in finished if result.values]):
+            return
+        places = []
+        for axis in group.layout.cells:
+            values = np.concatenate(
+                [np.delete(task.cells[axis], list(result.errors)) for task, result in finished]
+            )
+            places.append(np.searchsorted(group.layout.axes[axis], values))
+        arrays = {
+            name: np.concatenate([it.values[name] for _, it in finished]) for name in finished[0][1].values
+        }
+        arrays |= {marker: np.full(len(places[0]), self.request.depth) for marker in self.layout.markers}
+        group.update(np.column_stack(places), arrays)
+
+
+def _changes(values: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(np.diff(values)) + 1
