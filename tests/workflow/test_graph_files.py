@@ -11,8 +11,9 @@ import scipy.sparse
 
 import treealign as ta
 from treealign.inputs.files import edge_list_text
+from treealign.inputs.knowledge import known_pairs
 from treealign.inputs.objects import as_graph
-from treealign.inputs.pair_files import cell, entries
+from treealign.inputs.pair_files import cell
 
 EDGES = [("007", "7"), ("7", "NA"), ("NA", "a#1"), ("a#1", "Zoë"), ("Zoë", "007"), ("7", "Zoë")]
 
@@ -78,7 +79,7 @@ def test_a_first_edge_is_not_taken_for_a_header(text, read):
 @pytest.mark.parametrize(
     ("content", "notice"),
     [
-        ("1 2\n2 1\n1 2\n3 3\n", "merged 2 repeated or reversed edge(s), dropped 1 self-loop(s)"),
+        ("1 2\n2 1\n1 2\n3 3\n", "merged 2 repeated or reversed edge(s), found 1 self-loop(s)"),
         (lines(",").encode("cp1252"), "line 4: not UTF-8, so read as cp1252"),
         ("x,New York\nx,New\xa0York\n", "look alike"),
         ("Roads\n1 2\n2 3\n", "line 1: skipped 'Roads'"),
@@ -158,9 +159,8 @@ def test_written_labels_are_inert_and_read_back(tmp_path):
     )
     assert [row[0] for row in csv.reader(io.StringIO(text)) if row[0][0] in "=+-@"] == ["-5"]
     (tmp_path / "seeds.csv").write_text(text + "b,,0\n")
-    assert [it[1:3] for it in entries(tmp_path / "seeds.csv", "seeds", graph, graph)] == list(
-        zip(labels, labels[::-1], strict=True)
-    )
+    seeds = known_pairs(graph, graph, tmp_path / "seeds.csv").seeds
+    assert seeds.tolist() == [[k, len(labels) - 1 - k] for k in range(len(labels))]
 
 
 def test_matrices_and_networkx_graphs():

@@ -10,8 +10,9 @@ from typing import Any
 from ..ensembles import correlated_er
 from ..errors import InputError, WorkError
 from ..inputs.files import edge_list_text, read_graph
+from ..inputs.knowledge import true_pairs
 from ..inputs.labelled import LabelledGraph
-from ..inputs.pair_files import Entry, cell, entries, one_to_one
+from ..inputs.pair_files import PairFile, cell
 from ..inputs.text import Dialect
 from ..pairs.aligning import align as align_graphs
 from ..pairs.result import Alignment
@@ -29,12 +30,12 @@ def align(options: Namespace) -> None:
         options.delimiter, options.encoding, options.header, options.skip, options.columns, options.comments
     )
     a, b = (read_graph(path, weights=options.weights, **vars(dialect)) for path in (options.a, options.b))
-    truth = _read_truth(options.truth, a, b, dialect) if options.truth else []
     known: dict[str, Any] = {
-        name: entries(path, name, a, b, name == "prior", dialect)
-        for name in ("seeds", "forbidden", "prior")
+        name: PairFile(path, options.encoding, options.comments)
+        for name in ("seeds", "forbidden", "prior", "truth")
         if (path := getattr(options, name))
     }
+    truth = true_pairs(known.pop("truth"), a, b).tolist() if options.truth else []
     chosen = {name: getattr(options, name) for name in ("method", "lam", "s", "depth", "seed", "threads")}
     result = align_graphs(a, b, weights=bool(options.weights), progress=True, **known, **chosen)
 
@@ -45,24 +46,7 @@ def align(options: Namespace) -> None:
     _summarise(result, a, b, truth)
 
 
-def _read_truth(path: str, a: LabelledGraph, b: LabelledGraph, dialect: Dialect) -> list[Entry]:
-    """An edge list cannot show isolated vertices, so the truth may well name vertices that a graph lacks."""
-    truth = entries(path, "truth", a, b, dialect=dialect)
-    one_to_one(truth)
-    if not (usable := [it for it in truth if it.a in a.index and it.b in b.index]):
-        raise InputError(
-            f"{path}: no row names a vertex of A and then one of B; check the labels and their order"
-        )
-    if len(usable) < len(truth):
-        log.warning(
-            "%s: %d pair(s) name a vertex that is not in its graph, and are not counted",
-            path,
-            len(truth) - len(usable),
-        )
-    return usable
-
-
-def _summarise(result: Alignment, a: LabelledGraph, b: LabelledGraph, truth: list[Entry]) -> None:
+def _summarise(result: Alignment, a: LabelledGraph, b: LabelledGraph, truth: list[list[int]]) -> None:
     log.info("matched vertices: %d (A has %d, B has %d)", len(result.mapping), a.graph.n, b.graph.n)
     log.info(
         "matched edges: %d (A has %d, B has %d)", result.matched_edges, len(a.graph.edges), len(b.graph.edges)
@@ -72,7 +56,7 @@ def _summarise(result: Alignment, a: LabelledGraph, b: LabelledGraph, truth: lis
     )
     log.info("mean probability: %.3f", sum(result.probability.values()) / max(len(result.probability), 1))
     if truth:
-        right = sum(result.mapping.get(it.a) == it.b for it in truth)
+        right = sum(result.mapping.get(a.labels[i]) == b.labels[j] for i, j in truth)
         log.info("accuracy: %.3f (%d of %d)", right / len(truth), right, len(truth))
     if not result.significant:
         log.warning("Warning: this matching is not significant. Unrelated graphs would match about as well.")

@@ -12,15 +12,20 @@ import numpy as np
 from treealign_kernels.graph.graph import Graph
 
 from ..errors import InputError
-from .labelled import LabelledGraph, from_matrix, from_networkx, simplified
+from .labelled import LabelledGraph, Wanted, from_edges
+from .matrices import from_matrix
+from .networks import from_networkx
+from .notices import notify
 from .table import Record, read_records
-from .text import NUMBER, Dialect, decode, notify, read_bytes
+from .text import NUMBER, Dialect, decode, read_bytes
 
 
 def read_graph(
     path: str | os.PathLike[str],
     *,
     weights: bool | str = False,
+    directed: bool = False,
+    types: bool | str = False,
     delimiter: str | None = None,
     encoding: str | None = None,
     header: bool | None = None,
@@ -32,17 +37,17 @@ def read_graph(
 
     The options are those of `treealign align`, and are needed only where a file is ambiguous.
     """
-    path = Path(path)
+    path, wanted = Path(path), Wanted(weights, directed, types)
     raw = read_bytes(path)
     if re.match(rb"(\xef\xbb\xbf)?\s*<(\?xml|graphml|!--)", raw):
-        return _through_library(path, "GraphML", raw, weights)
+        return _through_library(path, "GraphML", raw, wanted)
     text = decode(raw, path, encoding)
     if re.match(r"\s*<(\?xml|graphml)", text):
-        return _through_library(path, "GraphML", re.sub(r"<\?xml.*?\?>", "", text).strip().encode(), weights)
+        return _through_library(path, "GraphML", re.sub(r"<\?xml.*?\?>", "", text).strip().encode(), wanted)
     if text.lstrip().lower().startswith("%%matrixmarket"):
-        return _through_library(path, "Matrix Market", text.lstrip(), weights)
+        return _through_library(path, "Matrix Market", text.lstrip(), wanted)
     if re.search(r"^\s*graph\s*\[", text[:10_000], re.MULTILINE):
-        return _through_library(path, "GML", text, weights)
+        return _through_library(path, "GML", text, wanted)
     if found := re.match(r"\s*(\*[Vv]ertices \d|(strict )?(di)?graph\b[^\n]*\{|\{\s*\")", text):
         raise InputError(
             f"{path} begins with {found[1]!r}, so it is not an edge list; save it as one, or as GraphML"
@@ -51,11 +56,12 @@ def read_graph(
     return _edge_list(
         path,
         read_records(text, path, dialect, value=weights if isinstance(weights, str) else None),
-        bool(weights),
+        wanted,
+        read_records(text, path, dialect, value=types if isinstance(types, str) else None) if types else [],
     )
 
 
-def _edge_list(path: Path, records: list[Record], weights: bool) -> LabelledGraph:
+def _edge_list(path: Path, records: list[Record], wanted: Wanted, typed: list[Record]) -> LabelledGraph:
     """Labels come in order of appearance; if all are plain whole numbers, in order of size."""
     labels = list(dict.fromkeys(label for it in records for label in (it.first, it.second) if label))
     plain: dict[str, str] = {}
@@ -68,8 +74,12 @@ def _edge_list(path: Path, records: list[Record], weights: bool) -> LabelledGrap
     if all(re.fullmatch("0|[1-9][0-9]{0,17}", label) for label in labels):
         labels.sort(key=int)
     index, edges = {label: k for k, label in enumerate(labels)}, [it for it in records if it.second]
-    values = numbers_of(edges, path, "drop --weights") if weights else None
-    return simplified(str(path), labels, [(index[it.first], index[it.second]) for it in edges], values)
+    values = numbers_of(edges, path, "drop --weights") if wanted.weights else None
+    ends, types = (
+        [(index[it.first], index[it.second]) for it in edges],
+        [it.value for it in typed if it.second],
+    )
+    return from_edges(str(path), labels, ends, wanted, weights=values, types=types)
 
 
 def numbers_of(records: list[Record], path: Path, cure: str) -> list[float]:
@@ -88,7 +98,7 @@ def numbers_of(records: list[Record], path: Path, cure: str) -> list[float]:
     return [float(it.value.replace(",", ".")) for it in records]
 
 
-def _through_library(path: Path, kind: str, content: Any, weights: bool | str) -> LabelledGraph:
+def _through_library(path: Path, kind: str, content: Any, wanted: Wanted) -> LabelledGraph:
     try:
         if kind == "Matrix Market":
             from scipy.io import mmread
@@ -105,8 +115,8 @@ def _through_library(path: Path, kind: str, content: Any, weights: bool | str) -
     except Exception as error:  # each parser has errors of its own
         raise InputError(f"{path} is not valid {kind}: {error}; correct it, or save an edge list") from None
     if kind == "Matrix Market":
-        return from_matrix(str(path), matrix, bool(weights), [str(k + 1) for k in range(matrix.shape[0])])
-    return from_networkx(str(path), graph, weights)
+        return from_matrix(str(path), matrix, wanted, [str(k + 1) for k in range(matrix.shape[0])])
+    return from_networkx(str(path), graph, wanted)
 
 
 def _parse_gml(networkx: Any, text: str) -> Any:

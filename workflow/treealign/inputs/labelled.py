@@ -1,100 +1,179 @@
-"""A graph with its user's labels, made simple and undirected."""
+"""A graph with its user's labels: the edges as given, and the simple undirected graph beneath them."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from treealign_kernels.arrays import Floats, Ints
 from treealign_kernels.graph.graph import Graph
 
 from ..errors import InputError
-from .text import notify
+from .notices import notify
+
+DIRECTED_OPTION = "--directed (directed=True)"
+
+
+class Wanted(NamedTuple):
+    """What to keep of each edge besides its ends. A string names a column or an attribute."""
+
+    weights: bool | str = False
+    directed: bool = False
+    types: bool | str = False
+
+
+class Arcs(NamedTuple):
+    """The edges as given, loops and repeats included. Weights, types and directions are there if asked for.
+
+    If `directed`, an edge of an undirected source is listed both ways, and a loop once.
+    """
+
+    ends: Ints  # (m, 2): tail, then head
+    types: Ints | None  # (m,): indices into `type_names`
+    type_names: list[str]
+    weights: Floats | None  # (m,)
+    directed: bool
+
+    def select(self, rows: Any) -> "Arcs":
+        return self._replace(
+            ends=self.ends[rows],
+            types=None if self.types is None else self.types[rows],
+            weights=None if self.weights is None else self.weights[rows],
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class LabelledGraph:
-    """Vertex k of `graph` is called labels[k]."""
+    """Vertex k of `graph` and of `arcs` is called labels[k]."""
 
     labels: Sequence[Hashable]
     graph: Graph
+    arcs: Arcs
+    undirected_source: bool = False  # the order of an edge's ends is known to mean nothing
 
     @cached_property
     def index(self) -> dict[Hashable, int]:
         return {label: k for k, label in enumerate(self.labels)}
 
+    def with_vertices(self, labels: Iterable[Hashable]) -> "LabelledGraph":
+        """With further vertices, which have no edges and come last."""
+        if not (added := list(labels)):
+            return self
+        graph = Graph(self.graph.n + len(added), self.graph.edges, self.graph.weights)
+        return replace(self, labels=[*self.labels, *added], graph=graph)
 
-def simplified(
-    name: str, labels: Sequence[Hashable], ends: Any, weights: Any = None, directed: bool = False
+
+def from_edges(
+    name: str,
+    labels: Sequence[Hashable],
+    ends: Any,
+    wanted: Wanted,
+    *,
+    weights: Any = None,
+    types: Any = None,
+    directed: bool | None = None,
 ) -> LabelledGraph:
-    """Loops are dropped. An edge given several times, in either direction, gets the mean of its weights."""
+    """`directed` is what the source says of itself, if anything. `types` has a name for each edge.
+
+    In the simple graph, an edge given several times, in either direction, has the mean of its weights.
+    """
     n, ends = len(labels), np.asarray(ends, np.int64).reshape(-1, 2)
     if n == 0:
         raise InputError(f"{name} is empty: it has no vertices; give a graph with at least one edge")
-    proper = ends[:, 0] != ends[:, 1]
-    codes, which, copies = np.unique(np.sort(ends[proper]) @ [n, 1], return_inverse=True, return_counts=True)
-    if weights is not None:
-        weights = np.bincount(which, np.asarray(weights, float)[proper], len(codes)) / copies
-        if not np.isfinite(weights).all():
-            raise InputError(f"{name} has a weight that is NaN or infinite; correct it")
-    repeats, loops = int(proper.sum()) - len(codes), int((~proper).sum())
-    changes = ["treated directed edges as undirected"] * directed
-    changes += [f"merged {repeats} repeated or reversed edge(s)"] * bool(repeats)
-    changes += [f"dropped {loops} self-loop(s)"] * bool(loops)
+    for option, asked, given in (("weights", wanted.weights, weights), ("types", wanted.types, types)):
+        if asked and given is None:
+            raise InputError(f"{name} has no edge {option}; give a graph that has them, or drop --{option}")
+    weights = np.asarray(weights, float) if wanted.weights else None
+    if weights is not None and not np.isfinite(weights).all():
+        raise InputError(f"{name} has a weight that is NaN or infinite; correct it")
+    codes, type_names = _coded(types) if wanted.types else (None, [])
+    arcs = Arcs(ends, codes, type_names, weights, False)
+    graph = _simple_graph(n, arcs)
+    _announce_changes(name, graph, arcs, wanted, directed)
+    return LabelledGraph(
+        labels, graph, _directed(arcs, directed is False) if wanted.directed else arcs, directed is False
+    )
+
+
+def from_simple_graph(graph: Graph) -> LabelledGraph:
+    return LabelledGraph(range(graph.n), graph, Arcs(graph.edges, None, [], graph.weights, False), True)
+
+
+def restricted(name: str, given: LabelledGraph, wanted: Wanted) -> LabelledGraph:
+    """A graph that was read before, with exactly what is wanted now."""
+    graph, arcs = given.graph, given.arcs
+    if wanted.weights and graph.weights is None:
+        raise InputError(f"{name} has no edge weights; read or draw it with weights")
+    if wanted.types and arcs.types is None:
+        raise InputError(f"{name} has no edge types; read it with types")
+    if not wanted.weights:
+        graph, arcs = Graph(graph.n, graph.edges), arcs._replace(weights=None)
+    if not wanted.types:
+        arcs = arcs._replace(types=None, type_names=[])
+    if wanted.directed and not arcs.directed:
+        arcs = _directed(arcs, given.undirected_source)
+    elif arcs.directed and not wanted.directed:
+        if given.undirected_source:
+            arcs = arcs.select(arcs.ends[:, 0] <= arcs.ends[:, 1])
+        else:
+            notify(f"{name}: treated directed edges as undirected; to use directions, say {DIRECTED_OPTION}")
+        arcs = arcs._replace(directed=False)
+    return replace(given, graph=graph, arcs=arcs)
+
+
+def _coded(types: Any) -> tuple[Ints, list[str]]:
+    from pandas import Series, factorize  # slow to import, and not needed for a graph that we drew
+
+    codes, values = factorize(Series(types, dtype=object), use_na_sentinel=False)
+    return codes.astype(np.int64), [str(it) for it in values]
+
+
+def _directed(arcs: Arcs, both_ways: bool) -> Arcs:
+    if both_ways:
+        m, proper = len(arcs.ends), np.flatnonzero(arcs.ends[:, 0] != arcs.ends[:, 1])
+        arcs = arcs.select(np.concatenate((np.arange(m), proper)))
+        arcs.ends[m:] = arcs.ends[m:, ::-1]
+    return arcs._replace(directed=True)
+
+
+def distinct(codes: Ints) -> Ints:
+    """As `np.unique`, which hashes whole numbers, and for millions of them is far slower than a sort."""
+    codes = np.sort(codes)
+    return codes[np.diff(codes, prepend=codes[:1] - 1) != 0]
+
+
+def _simple_graph(n: int, arcs: Arcs) -> Graph:
+    tails, heads = arcs.ends.T
+    proper = tails != heads
+    codes = (np.minimum(tails, heads) * n + np.maximum(tails, heads))[proper]
+    if arcs.weights is None:
+        codes, weights = distinct(codes), None
+    else:
+        codes, which, copies = np.unique(codes, return_inverse=True, return_counts=True)
+        weights = np.bincount(which, arcs.weights[proper], len(codes)) / copies
+    return Graph(n, np.column_stack(np.divmod(codes, n)), weights)
+
+
+def _announce_changes(name: str, graph: Graph, arcs: Arcs, wanted: Wanted, directed: bool | None) -> None:
+    proper = arcs.ends[:, 0] != arcs.ends[:, 1]
+    loops = len(proper) - int(proper.sum())
+    repeats, changes = len(proper) - loops - len(graph.edges), []
+    two_way = 0  # pairs of vertices that are joined in both orders
+    if repeats and directed is not False:
+        two_way = len(distinct((arcs.ends @ [graph.n, 1])[proper])) - len(graph.edges)
+    if directed and not wanted.directed:
+        changes.append("treated directed edges as undirected")
+    if wanted.directed:
+        repeats -= two_way
+    if repeats and not wanted.types:
+        changes.append(f"merged {repeats} repeated{'' if wanted.directed else ' or reversed'} edge(s)")
+    if loops:
+        changes.append(f"found {loops} self-loop(s), which the tree method ignores")
+    # A list in which every edge stands both ways is how some databases write an undirected graph.
+    if not wanted.directed and (directed or 0 < two_way < len(graph.edges)):
+        changes = changes or ["treated directed edges as undirected"]
+        changes[-1] += f"; to use directions, say {DIRECTED_OPTION}"
     if changes:
         notify(f"{name}: {', '.join(changes)}")
-    return LabelledGraph(labels, Graph(n, np.column_stack(np.divmod(codes, n)), weights))
-
-
-def from_matrix(
-    name: str, matrix: Any, weights: bool, labels: Sequence[Hashable] | None = None
-) -> LabelledGraph:
-    """A numpy array or a scipy sparse one. Whatever is not zero is an edge."""
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
-        raise InputError(
-            f"{name} must be a square matrix of real numbers, not {matrix.dtype} of shape {matrix.shape}"
-        )
-    if isinstance(matrix, np.ndarray):
-        rows, cols = np.nonzero(matrix)
-        values = np.asarray(matrix)[rows, cols].astype(float)
-    else:
-        entries = matrix.tocsr().astype(float).tocoo()
-        rows, cols, values = (it[entries.data != 0] for it in (entries.row, entries.col, entries.data))
-    if len(bad := np.flatnonzero(~np.isfinite(values))):
-        raise InputError(
-            f"{name} has NaN or infinity in row {rows[bad[0]]}, column {cols[bad[0]]}; put 0 "
-            "where there is no edge"
-        )
-    ends, n = np.column_stack((rows, cols)).astype(np.int64), matrix.shape[0]
-    mirror, own = np.argsort(ends @ [1, n]), np.argsort(ends @ [n, 1])
-    symmetric = np.array_equal(ends[mirror, ::-1], ends[own]) and np.array_equal(values[mirror], values[own])
-    kept = rows <= cols if symmetric else slice(None)
-    return simplified(
-        name,
-        range(n) if labels is None else labels,
-        ends[kept],
-        values[kept] if weights else None,
-        not symmetric,
-    )
-
-
-def from_networkx(name: str, graph: Any, weights: bool | str) -> LabelledGraph:
-    labels, attribute = list(graph), weights if isinstance(weights, str) else "weight"
-    index, edges = {label: k for k, label in enumerate(labels)}, list(graph.edges(data=attribute))
-    values = []
-    for u, v, value in edges if weights else ():
-        try:
-            values.append(float(value))
-        except (TypeError, ValueError):
-            raise InputError(
-                f"{name}: the edge ({u!r}, {v!r}) has no number as its {attribute!r}; add "
-                "one, or use no weights"
-            ) from None
-    return simplified(
-        name,
-        labels,
-        [(index[u], index[v]) for u, v, _ in edges],
-        values if weights else None,
-        graph.is_directed(),
-    )

@@ -9,23 +9,26 @@ from treealign_kernels.graph.graph import Graph
 
 from ..errors import InputError
 from .files import read_graph
-from .labelled import LabelledGraph, from_matrix, from_networkx
+from .labelled import LabelledGraph, Wanted, from_simple_graph, restricted
+from .matrices import from_matrix
+from .networks import from_networkx
 
 
-def as_graph(given: Any, name: str, weights: bool | str = False) -> LabelledGraph:
-    """The result has weights exactly if they are asked for."""
+def as_graph(
+    given: Any, name: str, weights: bool | str = False, *, directed: bool = False, types: bool | str = False
+) -> LabelledGraph:
+    """The result has weights, directions and types exactly if they are asked for."""
+    wanted = Wanted(weights, directed, types)
     if isinstance(given, str | os.PathLike):
-        return read_graph(given, weights=weights)
+        return read_graph(given, weights=weights, directed=directed, types=types)
     if isinstance(given, Graph):
-        given = LabelledGraph(range(given.n), given)
+        given = from_simple_graph(given)
     if isinstance(given, LabelledGraph):
-        if weights and given.graph.weights is None:
-            raise InputError(f"{name} has no edge weights; read or draw it with weights")
-        return given if weights else LabelledGraph(given.labels, Graph(given.graph.n, given.graph.edges))
+        return restricted(name, given, wanted)
     if isinstance(given, np.ndarray) or hasattr(given, "tocsr"):
-        return from_matrix(name, given, bool(weights))
+        return from_matrix(name, given, wanted)
     if hasattr(given, "is_directed") and hasattr(given, "adj"):
-        return from_networkx(name, given, weights)
+        return from_networkx(name, given, wanted)
     raise InputError(
         f"{name} must be a networkx graph, a square matrix, a path or a graph from treealign, not "
         f"{type(given).__name__}"

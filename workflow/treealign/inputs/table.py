@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
-from .text import NUMBER, Dialect, Row, notify, split_rows
+from .notices import notify
+from .text import NUMBER, Dialect, Row, split_rows
 
 FIRST_NAMES, SECOND_NAMES = ("source", "from", "src"), ("target", "to", "dst")
 COLUMN_NAME = re.compile(

@@ -6,7 +6,6 @@ A guess that could be wrong is announced, and a real ambiguity is an error that 
 import codecs
 import gzip
 import re
-import warnings
 import zlib
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
+from .notices import notify
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,10 +29,6 @@ ATTRIBUTES = re.compile(r"[ \t,;]\{(?:'.*)?\}$")  # as networkx writes them
 AFTERTHOUGHT = re.compile(rf"{ATTRIBUTES.pattern}|\s# [^\d\"][^\"]*$")
 QUOTED = r'"((?:[^"]|"")*)"'
 SNIFFED = 2000  # lines
-
-
-class Notice(UserWarning):
-    """Something about the input that was handled, and that the user should know."""
 
 
 @dataclass(frozen=True)
@@ -51,10 +47,6 @@ class Row(NamedTuple):
     line: int
     fields: list[str]
     text: str
-
-
-def notify(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=2)
 
 
 def read_bytes(path: Path) -> bytes:

@@ -1,6 +1,5 @@
 """Align two graphs."""
 
-import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,9 +17,8 @@ from treealign_kernels.models.model import Model
 from .. import checks
 from ..ensembles import choose_model, thread_count
 from ..errors import InputError, blaming
-from ..inputs.labelled import LabelledGraph
+from ..inputs.knowledge import known_pairs
 from ..inputs.objects import as_graph
-from ..inputs.pair_files import Pairs, entries, locate, one_to_one
 from ..limits import check_memory
 from .result import Alignment
 from .tree_method import DEFAULT_S, align_by_trees
@@ -34,9 +32,9 @@ def align(
     lam: float | None = None,
     s: float | None = None,
     depth: int | None = None,
-    seeds: Pairs | None = None,
-    forbidden: Pairs | None = None,
-    prior: Pairs | None = None,
+    seeds: Any = None,
+    forbidden: Any = None,
+    prior: Any = None,
     weights: bool | str = False,
     ensemble: Model | None = None,
     seed: int = 0,
@@ -48,8 +46,10 @@ def align(
     method: "matching" is one-to-one and learns its parameters. "tree" is the paper's exact algorithm.
     lam, s, depth: the tree method's parameters, chosen from the graphs if left out. The matching method
         measures lam, and takes s and depth as upper limits on its s and on its rounds at each s.
-    seeds, forbidden: pairs (label in a, label in b) that are right or wrong, as a dict, a list or a file.
-    prior: {(label in a, label in b): how many times likelier than an unlisted pair}, a file, or a matrix.
+    seeds, forbidden: pairs (label in a, label in b) that are right or wrong, as a dict, a list, a
+        DataFrame, a tuple of two arrays or a file.
+    prior: {(label in a, label in b): how many times likelier than an unlisted pair}, a file, a DataFrame
+        or a matrix.
     weights: use edge weights; a string names their attribute or column.
     ensemble: a model for the tree method, instead of lam and s.
     """
@@ -84,7 +84,7 @@ def align(
                 a.graph, b.graph, choose_model(ensemble, **used), depth, seed, threads, report
             )
         else:
-            known, used = _knowledge(a, b, seeds, forbidden, prior), {}
+            known, used = Knowledge(*known_pairs(a, b, seeds, forbidden, prior)), {}
             check_memory(
                 memory_needed(a.graph, b.graph, threads),
                 "align smaller parts of the graphs, or use a larger machine",
@@ -108,41 +108,3 @@ def _progress_bar(wanted: bool) -> Iterator[Any]:
     ) as bar:
         yield lambda share: bar.update(max(share - bar.n, 0))
         bar.update(1 - bar.n)
-
-
-def _knowledge(
-    a: LabelledGraph, b: LabelledGraph, seeds: Pairs | None, forbidden: Pairs | None, prior: Any
-) -> Knowledge:
-    right, wrong = (
-        [] if it is None else entries(it, name, a, b)
-        for it, name in ((seeds, "seeds"), (forbidden, "forbidden"))
-    )
-    pairs = [
-        np.array([locate(entry, a, b) for entry in it], np.int64).reshape(-1, 2) for it in (right, wrong)
-    ]
-    one_to_one(right)
-    ruled_out = {(entry.a, entry.b) for entry in wrong}
-    for entry in right:
-        if (entry.a, entry.b) in ruled_out:
-            raise InputError(
-                f"{entry.where}: contradictory: {entry.a!r} and {entry.b!r} are a seed "
-                "and forbidden; remove one"
-            )
-    if isinstance(prior, np.ndarray):
-        if (
-            prior.shape != (a.graph.n, b.graph.n)
-            or prior.dtype.kind not in "biuf"
-            or not (np.isfinite(prior) & (prior >= 0)).all()
-        ):
-            raise InputError(
-                f"prior: a matrix must have shape {(a.graph.n, b.graph.n)} and finite entries of at least 0"
-            )
-        return Knowledge(pairs[0], pairs[1], np.argwhere(prior != 1), prior[prior != 1].astype(float))
-    favoured = [] if prior is None else entries(prior, "prior", a, b, valued=True)
-    for entry in favoured:
-        if not 0 <= entry.value < math.inf:
-            raise InputError(
-                f"{entry.where}: a prior must be finite and at least 0, not {entry.value}; 1 is neutral"
-            )
-    places = np.array([locate(entry, a, b) for entry in favoured], np.int64).reshape(-1, 2)
-    return Knowledge(pairs[0], pairs[1], places, np.array([entry.value for entry in favoured], float))

@@ -1,0 +1,63 @@
+"""What the names of columns say."""
+
+import re
+from collections.abc import Sequence
+from itertools import combinations
+
+FIRST_NAMES, SECOND_NAMES = ("source", "from", "src"), ("target", "to", "dst")
+# Two names that differ only in one of these pairs of words are the two ends of an edge, tail first.
+END_WORDS = {
+    *((first, second) for first in FIRST_NAMES for second in (*SECOND_NAMES, "dest", "destination", "tgt")),
+    *(("0", "1"), ("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"), ("x", "y")),
+    *(("first", "second"), ("left", "right"), ("start", "end"), ("row", "col"), ("row", "column")),
+    *(("head", "tail"), ("subject", "object"), ("parent", "child"), ("ego", "alter")),
+    *(("origin", "dest"), ("origin", "destination"), ("sender", "receiver"), ("sender", "recipient")),
+    *(("pre", "post"), ("presynaptic", "postsynaptic"), ("citing", "cited"), ("follower", "followee")),
+    *(("regulator", "regulated"), ("regulator", "target"), ("tf", "target"), ("bait", "prey")),
+}
+COLUMN_NAME = re.compile(
+    r"(source|target|from|to|src|dst|dest|destination|head|tail|start|end|first|second|left|right|node|vertex"
+    r"|id|name|label|gene|protein|user|person|graph|col|column)"
+    r"[ _.-]?(node|vertex|name|label)?[ _.-]?(id)?[ _.-]?[012ab]?",
+    re.IGNORECASE,
+)
+LETTER_NAMES = ("ab", "uv", "ij", "xy", "v1v2", "n1n2")
+WEIGHT_WORDS = {"weight", "weights", "score", "strength", "value", "count", "confidence", "probability"}
+TIME_WORDS = {"time", "timestamp", "date", "datetime", "year"}
+TYPE_WORDS = {"type", "relation", "interaction", "predicate", "kind"}
+ROW_NUMBER = re.compile(r"|unnamed: 0|index|(edge|row|interaction)[ _.-]?(id|no|number)", re.IGNORECASE)
+MOST_NAMES = 100  # a wider table is no list of edges, and comparing all its names would be slow
+
+
+def words(name: str) -> list[str]:
+    """`FromNodeId`, `from_node_id` and `from node id` have the same words."""
+    return [it.lower() for it in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+", name)]
+
+
+def differing_words(first: str, second: str) -> tuple[str, str] | None:
+    """The one word in which two names differ."""
+    one, other = words(first), words(second)
+    differing = [it for it in zip(one, other, strict=False) if it[0] != it[1]]
+    return differing[0] if len(one) == len(other) and len(differing) == 1 else None
+
+
+def paired_names(names: Sequence[str], ends: set[tuple[str, str]] = END_WORDS) -> list[tuple[int, int]]:
+    """Every two columns that are named like the two ends of an edge, tail first."""
+    found = []
+    for i, j in combinations(range(min(len(names), MOST_NAMES)), 2):
+        if (differing := differing_words(names[i], names[j])) and not names[i].isdigit():
+            found += [(i, j)] * (differing in ends) + [(j, i)] * (differing[::-1] in ends)
+    return found
+
+
+def source_and_target(names: Sequence[str]) -> tuple[int, int] | None:
+    first, second = (
+        next((k for k, name in enumerate(names) if name.lower() in wanted), None)
+        for wanted in (FIRST_NAMES, SECOND_NAMES)
+    )
+    return None if first is None or second is None else (first, second)
+
+
+def sides_of_pair(names: Sequence[str]) -> tuple[int, int] | None:
+    """The columns that are named for graph A and for graph B."""
+    return next(iter(paired_names(names, {("a", "b")})), None) or source_and_target(names)
