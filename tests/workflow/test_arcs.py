@@ -1,22 +1,14 @@
+import json
 import warnings
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import treealign as ta
+from graph_writers import arcs, by_networkx, read_saved
 from treealign.inputs.objects import as_graph
-
-
-def listed(graph):
-    arcs = graph.arcs
-    types = [None] * len(arcs.ends) if arcs.types is None else [arcs.type_names[k] for k in arcs.types]
-    weights = [None] * len(arcs.ends) if arcs.weights is None else arcs.weights.tolist()
-    return sorted(
-        (graph.labels[u], graph.labels[v], *(it for it in rest if it is not None))
-        for (u, v), *rest in zip(arcs.ends, types, weights, strict=True)
-    )
-
 
 TYPED = [
     ("p", "q", "cites", 2.0),
@@ -34,11 +26,11 @@ def typed_graph():
 def test_arcs_keep_what_the_simple_graph_merges():
     with pytest.warns(UserWarning, match=r"^a: found 1 self-loop\(s\), which the tree method ignores$"):
         graph = as_graph(typed_graph(), "a", True, directed=True, types=True)
-    assert listed(graph) == TYPED and graph.arcs.directed
+    assert arcs(graph) == TYPED and graph.arcs.directed
     assert graph.graph.edges.tolist() == [[0, 1], [1, 2]] and graph.graph.weights.tolist() == [4, 1]
     with pytest.warns(UserWarning, match="--directed .directed=True"):
         plain = as_graph(graph, "a")
-    assert listed(plain) == [it[:2] for it in TYPED] and not plain.arcs.directed
+    assert arcs(plain) == [it[:2] for it in TYPED] and not plain.arcs.directed
 
 
 def test_an_undirected_source_lists_each_edge_both_ways():
@@ -46,9 +38,9 @@ def test_an_undirected_source_lists_each_edge_both_ways():
     for given in (matrix, nx.from_numpy_array(matrix)):
         with warnings.catch_warnings(action="ignore"):
             once, twice = (as_graph(given, "a", True, directed=it) for it in (False, True))
-        assert listed(once) == listed(as_graph(twice, "a", True)) == [(0, 0, 7), (0, 1, 2), (1, 2, 3)]
-        assert listed(twice) == listed(as_graph(once, "a", True, directed=True))
-        assert listed(twice) == [(0, 0, 7), (0, 1, 2), (1, 0, 2), (1, 2, 3), (2, 1, 3)]
+        assert arcs(once) == arcs(as_graph(twice, "a", True)) == [(0, 0, 7), (0, 1, 2), (1, 2, 3)]
+        assert arcs(twice) == arcs(as_graph(once, "a", True, directed=True))
+        assert arcs(twice) == [(0, 0, 7), (0, 1, 2), (1, 0, 2), (1, 2, 3), (2, 1, 3)]
     drawn = ta.correlated_er(30, 3, 0.9).a
     assert len(as_graph(drawn, "a", directed=True).arcs.ends) == 2 * len(drawn.edges)
 
@@ -58,3 +50,49 @@ def test_types_that_are_missing_are_refused():
         as_graph(typed_graph(), "a", types="colour")
     with pytest.raises(ta.InputError, match="no edge types"):
         as_graph(ta.correlated_er(30, 3, 0.9).a, "a", types=True)
+
+
+def rows(pattern, top=""):
+    return top + "".join(
+        pattern.format(*it, u=" pqr".index(it[0]), v=" pqr".index(it[1])) + "\n" for it in TYPED
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (rows("{0} {1} {2} {3}"), {}),
+        (rows("{0} {1} {3} {2}"), {}),
+        (rows("{0}\t{2}\t{1}\t{3}"), {}),
+        (rows("x,{3},{1},{0},{2}", "type,km,to,from,verb\n"), {"types": "verb", "weights": "km"}),
+        (rows("{0} {1} x {3} {2}"), {"types": "5"}),
+        (rows('*Arcs :1 "{2}"\n{u} {v} {3}', "*Vertices 3\n1 p\n2 q\n3 r\n"), {}),
+        (json.dumps(nx.node_link_data(typed_graph())), {}),
+        *(
+            (by_networkx(it)(typed_graph()), {})
+            for it in (nx.write_graphml, nx.write_gml, nx.write_gexf, nx.write_edgelist)
+        ),
+    ],
+    ids=range(11),
+)
+def test_files_carry_directions_types_and_weights(content, options, tmp_path):
+    graph, _ = read_saved(
+        tmp_path / "graph", content, **{"weights": True, "directed": True, "types": True} | options
+    )
+    assert arcs(graph) == TYPED
+
+
+def test_objects_carry_directions_types_and_weights():
+    igraph = pytest.importorskip("igraph")
+    for given in (
+        pd.DataFrame(TYPED, columns=["head", "tail", "relation", "weight"]),
+        list(typed_graph().edges(data=True)),
+        igraph.Graph.TupleList(TYPED, directed=True, edge_attrs=["type", "weight"]),
+    ):
+        with warnings.catch_warnings(action="ignore"):
+            assert arcs(as_graph(given, "a", True, directed=True, types=True)) == TYPED
+
+
+def test_among_arcs_an_edge_is_one_each_way(tmp_path):
+    graph, _ = read_saved(tmp_path / "graph", "*Vertices 3\n*Arcs\n2 1\n*Edges\n2 3\n", directed=True)
+    assert arcs(graph) == [("2", "1"), ("2", "3"), ("3", "2")]

@@ -2,6 +2,7 @@ import csv
 import gzip
 import io
 import warnings
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -10,6 +11,7 @@ import scipy.io
 import scipy.sparse
 
 import treealign as ta
+from graph_writers import read_saved
 from treealign.inputs.files import edge_list_text
 from treealign.inputs.knowledge import known_pairs
 from treealign.inputs.objects import as_graph
@@ -28,13 +30,7 @@ def edges_of(graph):
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, **options):
-        (tmp_path / "graph").write_bytes(content.encode() if isinstance(content, str) else content)
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            graph = ta.read_graph(tmp_path / "graph", **options)
-        return graph, " ".join(str(it.message) for it in caught)
-
-    return read
+    return partial(read_saved, tmp_path / "graph")
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,6 @@ from ..inputs.files import edge_list_text, read_graph
 from ..inputs.knowledge import true_pairs
 from ..inputs.labelled import LabelledGraph
 from ..inputs.pair_files import PairFile, cell
-from ..inputs.text import Dialect
 from ..pairs.aligning import align as align_graphs
 from ..pairs.result import Alignment
 
@@ -26,10 +25,7 @@ def align(options: Namespace) -> None:
             Path(options.out),
             [getattr(options, it) for it in ("a", "b", "seeds", "forbidden", "prior", "truth")],
         )
-    dialect = Dialect(
-        options.delimiter, options.encoding, options.header, options.skip, options.columns, options.comments
-    )
-    a, b = (read_graph(path, weights=options.weights, **vars(dialect)) for path in (options.a, options.b))
+    a, b = _read_graphs(options)
     known: dict[str, Any] = {
         name: PairFile(path, options.encoding, options.comments)
         for name in ("seeds", "forbidden", "prior", "truth")
@@ -44,6 +40,18 @@ def align(options: Namespace) -> None:
     )
     _write(options.out and Path(options.out), "a,b,probability\n" + "".join(rows))
     _summarise(result, a, b, truth)
+
+
+def _read_graphs(options: Namespace) -> list[LabelledGraph]:
+    formats = options.format.split(",")
+    if len(formats) > 2:
+        raise InputError("--format: give one name for both graphs, or two with a comma between them")
+    names = ("weights", "delimiter", "encoding", "header", "skip", "columns", "comments")
+    common = {name: getattr(options, name) for name in names}
+    return [
+        read_graph(options.a, format=formats[0], **common),
+        read_graph(options.b, format=formats[-1], **common),
+    ]
 
 
 def _summarise(result: Alignment, a: LabelledGraph, b: LabelledGraph, truth: list[list[int]]) -> None:

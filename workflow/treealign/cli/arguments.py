@@ -78,7 +78,7 @@ def parser() -> argparse.ArgumentParser:
 def _align_options(align: argparse.ArgumentParser) -> None:
     for name in "ab":
         align.add_argument(
-            name, metavar=name.upper(), help="an edge list, or a Matrix Market, GraphML or GML file"
+            name, metavar=name.upper(), help="an edge list, a matrix, or a file of most graph programs"
         )
     align.add_argument("--out", metavar="FILE", help="default: standard output")
     align.add_argument("--truth", metavar="FILE", help="the true pairs, used only to report the accuracy")
@@ -117,7 +117,13 @@ def _align_options(align: argparse.ArgumentParser) -> None:
         help="use edge weights: the third column, or the one named",
     )
 
-    files = align.add_argument_group("when an edge list is ambiguous")
+    files = align.add_argument_group("when a file is ambiguous")
+    files.add_argument(
+        "--format",
+        default="auto",
+        metavar="NAME",
+        help="such as edgelist, adjlist, matrix, sif or excel:SHEET; NAME,NAME gives A's and B's",
+    )
     files.add_argument("--delimiter", help="comma, semicolon, tab, space, or any one character")
     files.add_argument("--encoding", help="such as cp1251 (default: UTF-8 or UTF-16, else cp1252)")
     files.add_argument(

@@ -12,6 +12,7 @@ from treealign_kernels.graph.graph import Graph
 
 from ..errors import InputError
 from .notices import notify
+from .packed import factorized
 
 DIRECTED_OPTION = "--directed (directed=True)"
 
@@ -101,6 +102,14 @@ def from_simple_graph(graph: Graph) -> LabelledGraph:
     return LabelledGraph(range(graph.n), graph, Arcs(graph.edges, None, [], graph.weights, False), True)
 
 
+def as_file_graph(name: str, graph: LabelledGraph) -> LabelledGraph:
+    """The labels of a file are text, whatever it held."""
+    labels = [str(it) for it in graph.labels]
+    if len(set(labels)) < len(labels):
+        raise InputError(f"{name} has some labels both as numbers and as text; save them all in one way")
+    return replace(graph, labels=labels)
+
+
 def restricted(name: str, given: LabelledGraph, wanted: Wanted) -> LabelledGraph:
     """A graph that was read before, with exactly what is wanted now."""
     graph, arcs = given.graph, given.arcs
@@ -124,10 +133,11 @@ def restricted(name: str, given: LabelledGraph, wanted: Wanted) -> LabelledGraph
 
 
 def _coded(types: Any) -> tuple[Ints, list[str]]:
-    from pandas import Series, factorize  # slow to import, and not needed for a graph that we drew
-
-    codes, values = factorize(Series(types, dtype=object), use_na_sentinel=False)
-    return codes.astype(np.int64), [str(it) for it in values]
+    codes, values = factorized(types if isinstance(types, np.ndarray) else np.array(types, object))
+    names = [str(it) for it in values]
+    if (codes < 0).any():  # a missing type is a type of its own
+        codes, names = np.where(codes < 0, len(names), codes), [*names, ""]
+    return codes.astype(np.int64, copy=False), names
 
 
 def _directed(arcs: Arcs, both_ways: bool) -> Arcs:

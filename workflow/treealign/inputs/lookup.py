@@ -27,7 +27,11 @@ def text_index(graph: LabelledGraph) -> dict[str, int]:
 def look_up(labels: Any, index: dict[Any, int]) -> Ints:
     """-1 for a label that is no vertex."""
     found = (index.get(it, -1) if isinstance(it, Hashable) else -1 for it in labels.tolist())
-    return np.fromiter(found, np.int64, len(labels))
+    places = np.fromiter(found, np.int64, len(labels))
+    for k in np.flatnonzero(places < 0).tolist():
+        if isinstance(labels[k], str) and labels[k].endswith(".0"):  # from a column with gaps
+            places[k] = index.get(labels[k][:-2], -1)
+    return places
 
 
 def vertices(labels: Any, graph: LabelledGraph) -> Ints:

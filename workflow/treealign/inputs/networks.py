@@ -46,7 +46,7 @@ def from_igraph(name: str, graph: Any, wanted: Wanted) -> LabelledGraph:
 def from_attributed_edges(
     name: str,
     labels: Sequence[Hashable],
-    ends: Sequence[tuple[int, int]],
+    ends: Any,
     data: Sequence[Attributes],
     wanted: Wanted,
     directed: bool | None,

@@ -7,11 +7,12 @@ import numpy as np
 
 from treealign_kernels.graph.graph import Graph
 
-from ..errors import InputError
+from .containers import from_array, from_container
 from .files import read_graph
+from .frames import from_frame
 from .labelled import LabelledGraph, Wanted, from_simple_graph, restricted
 from .matrices import from_matrix
-from .networks import from_networkx
+from .networks import from_igraph, from_networkx
 
 
 def as_graph(
@@ -25,11 +26,16 @@ def as_graph(
         given = from_simple_graph(given)
     if isinstance(given, LabelledGraph):
         return restricted(name, given, wanted)
-    if isinstance(given, np.ndarray) or hasattr(given, "tocsr"):
+    if isinstance(given, np.ndarray):
+        return from_array(name, given, wanted)
+    if hasattr(given, "iloc") and given.ndim == 2:
+        return from_frame(name, given, wanted)
+    if hasattr(given, "tocsr"):
         return from_matrix(name, given, wanted)
     if hasattr(given, "is_directed") and hasattr(given, "adj"):
         return from_networkx(name, given, wanted)
-    raise InputError(
-        f"{name} must be a networkx graph, a square matrix, a path or a graph from treealign, not "
-        f"{type(given).__name__}"
-    )
+    if hasattr(given, "is_directed") and hasattr(given, "get_edgelist"):
+        return from_igraph(name, given, wanted)
+    if hasattr(given, "__array__") and getattr(given, "ndim", 0) == 2:  # such as a tensor
+        return from_array(name, given, wanted)
+    return from_container(name, given, wanted)

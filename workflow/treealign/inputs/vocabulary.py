@@ -22,6 +22,7 @@ COLUMN_NAME = re.compile(
     re.IGNORECASE,
 )
 LETTER_NAMES = ("ab", "uv", "ij", "xy", "v1v2", "n1n2")
+VERTEX_WORDS = {"node", "vertex", "id", "name", "gene", "protein", "interactor", "symbol", "user", "author"}
 WEIGHT_WORDS = {"weight", "weights", "score", "strength", "value", "count", "confidence", "probability"}
 TIME_WORDS = {"time", "timestamp", "date", "datetime", "year"}
 TYPE_WORDS = {"type", "relation", "interaction", "predicate", "kind"}
@@ -61,3 +62,15 @@ def source_and_target(names: Sequence[str]) -> tuple[int, int] | None:
 def sides_of_pair(names: Sequence[str]) -> tuple[int, int] | None:
     """The columns that are named for graph A and for graph B."""
     return next(iter(paired_names(names, {("a", "b")})), None) or source_and_target(names)
+
+
+def plainly_names(names: Sequence[str]) -> bool:
+    """Whether two of these are named like ends in a way that labels, such as BRCA1 and BRCA2, are not."""
+    stems = [re.sub(r"\d+|(?<=[ _.-])\w$", "", it) for it in names[:MOST_NAMES]]
+    for i, j in paired_names(names):
+        differing = differing_words(names[i], names[j])
+        if stems.count(stems[i]) > 2:  # node1, node2, node3 are vertices
+            continue
+        if (differing and len(differing[0]) > 1) or VERTEX_WORDS.intersection(words(names[i])):
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""One reader for each format of graph file. `catalogue` lists them."""

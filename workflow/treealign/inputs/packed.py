@@ -1,0 +1,56 @@
+"""Long columns of short text as arrays of UTF-8 bytes, which take far less time than Python strings."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from treealign_kernels.arrays import Ints
+
+WIDEST = 64  # bytes; every cell takes the room of the longest, so beyond this strings are smaller
+WORD = 8  # bytes
+MIXER = np.uint64(0x9E3779B97F4A7C15)  # odd, and with its bits well spread: 2^64 over the golden ratio
+
+
+def trimmed(cells: Any) -> Any | None:
+    """No wider than its longest cell. None if that is too wide."""
+    longest = int(np.strings.str_len(cells).max(initial=1))
+    return cells.astype(f"S{longest}") if longest <= WIDEST else None
+
+
+def strings(cells: Any) -> Any:
+    """An array of Python strings, from either kind."""
+    return np.array([it.decode() for it in cells.tolist()], object) if cells.dtype.kind == "S" else cells
+
+
+def joined(parts: Sequence[Any]) -> Any:
+    """Packed if some of the parts are, and the others can be."""
+    if any(it.dtype.kind == "S" for it in parts):
+        packed: list[Any] = [it if it.dtype.kind == "S" else _packed(it) for it in parts]
+        if all(it is not None for it in packed):
+            return np.concatenate(packed)
+    return np.concatenate([strings(it) for it in parts])
+
+
+def _packed(cells: Any) -> Any | None:
+    return trimmed(np.array([it.encode() for it in cells], f"S{WIDEST + 1}"))
+
+
+def factorized(cells: Any) -> tuple[Ints, list[Any]]:
+    """A code for each cell, and the distinct values in order of appearance. None and NaN get -1."""
+    if cells.dtype.kind == "S":
+        width = -(-cells.dtype.itemsize // WORD)
+        words = np.ascontiguousarray(cells, f"S{width * WORD}").view(np.uint64).reshape(-1, width)
+        keys = np.zeros(len(cells), np.uint64)
+        for word in words.T:  # each step can be undone, so cells of one word never collide
+            keys ^= word
+            keys *= MIXER
+            keys ^= keys >> np.uint64(32)
+        codes, distinct = pd.factorize(keys)
+        example = np.empty(len(distinct), np.int64)
+        example[codes] = np.arange(len(codes))
+        if width == 1 or np.array_equal(words[example].take(codes, axis=0), words):
+            return codes, [it.decode() for it in cells[example].tolist()]
+    codes, values = pd.factorize(strings(cells))
+    return codes, values.tolist()

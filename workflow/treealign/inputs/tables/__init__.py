@@ -1,0 +1,1 @@
+"""Delimited text as rows and columns, and what the columns are."""
