@@ -1,0 +1,106 @@
+"""Damage graph files at random. The only outcomes allowed are a graph and an InputError.
+
+PYTHONPATH=tests python benchmarks/fuzz_readers.py [--seconds S] [--seed K] [--keep FOLDER]
+"""
+
+import argparse
+import random
+import tempfile
+import time
+import traceback
+import warnings
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+import treealign as ta
+from graph_writers import WRITERS
+from treealign.inputs.attributes import attribute_tables
+from treealign.inputs.formats.catalogue import SHAPED
+from treealign.inputs.knowledge import known_pairs
+from treealign.inputs.notices import Notice
+from treealign.inputs.objects import as_graph
+
+PIECES = [
+    *(bytes([it]) for it in b"\n\n\n \t,;|\"'#%*:{}[]()01-.\0\xff"),
+    b"",
+    b"9" * 20,
+    b"1e999",
+    b"nan",
+    "²".encode(),
+]
+OPTIONS: dict[str, list[Any]] = {
+    "weights": [True, True, "weight", "3"],
+    "types": [True, True, "weight"],
+    "directed": [True],
+    "format": list(SHAPED),
+    "header": [True, False],
+    "columns": [(2, 1), (1, 3)],
+    "skip": [1, 3],
+    "comments": [True, False],
+}
+
+
+def damaged(content: bytes, rng: random.Random) -> bytes:
+    for _ in range(rng.choice([1, 1, 2, 5])):
+        at, lines = rng.randrange(len(content) + 1), content.split(b"\n")
+        line = rng.randrange(len(lines))
+        content = rng.choice(
+            [
+                content[:at] + rng.choice(PIECES) + content[at + rng.choice([0, 1, 1, 5]) :],
+                content[:at] + rng.choice(PIECES) + content[at + 1 :],
+                content[:at],
+                b"\n".join(lines[:line] + lines[line + rng.choice([1, 9]) :]),
+                b"\n".join([*lines[:line], rng.choice(lines), *lines[line:]]),
+            ]
+        )
+    return content
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=60, help="of CPU time")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--keep", type=Path, help="a folder for the files that fail")
+    options = parser.parse_args()
+    rng, folder = random.Random(options.seed), options.keep or Path(tempfile.mkdtemp())
+    graphs = [
+        nx.complete_graph(4),
+        nx.gnm_random_graph(9, 16, 0),
+        nx.relabel_nodes(nx.wheel_graph(6), "v{}".format),
+    ]
+    for graph in graphs:
+        nx.set_edge_attributes(graph, {edge: rng.randint(1, 9) for edge in graph.edges}, "weight")
+    # MATLAB files are parsed in another process, which would take most of the time.
+    samples = [it.write(graph) for name, it in WRITERS.items() if name != "mat" for graph in graphs]
+    known, path = as_graph(graphs[1], "a"), folder / "current"
+    outcomes: Counter[str] = Counter()
+    warnings.simplefilter("error")
+    warnings.simplefilter("ignore", Notice)
+    while time.process_time() < options.seconds:
+        sample = rng.choice(samples)
+        path.write_bytes(damaged(sample.encode() if isinstance(sample, str) else sample, rng))
+        chosen = {name: rng.choice(values) for name, values in OPTIONS.items() if rng.random() < 0.12}
+        try:
+            if (use := rng.random()) < 0.8:
+                ta.read_graph(path, **chosen)
+            elif use < 0.9:
+                known_pairs(known, known, **{rng.choice(["seeds", "prior"]): path})
+            else:
+                attribute_tables((path, path), known, known)
+            outcomes["read"] += 1
+        except ta.InputError:
+            outcomes["refused"] += 1
+        except Exception as error:
+            place = [it for it in traceback.extract_tb(error.__traceback__) if "treealign" in it.filename][-1]
+            outcomes[fault := f"{type(error).__name__} at {Path(place.filename).name}:{place.lineno}"] += 1
+            if outcomes[fault] == 1:
+                print(fault, error, chosen, path.rename(folder / f"failure-{len(outcomes)}"), flush=True)
+    print(dict(outcomes))
+    raise SystemExit(bool(outcomes.keys() - {"read", "refused"}))
+
+
+if __name__ == "__main__":
+    main()
