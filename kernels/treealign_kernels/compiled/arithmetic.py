@@ -16,7 +16,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
 from .numbers import Form, Parts, Plain, Term, Wide
-from .vectors import DOUBLE, DOUBLES, LANES, Emitter, Value, instruction
+from .vectors import DOUBLE, DOUBLES, LANES, Emitter, Pointer, Value, instruction
 
 Number = Any  # a vector of plain or wide numbers
 Numbers = Any  # an indexable run of them
@@ -31,10 +31,10 @@ class Memory:
     form: Form
     packed: bool
 
-    def address(self, index: Value, part: int) -> Value:
+    def address(self, index: Value, part: int) -> Pointer:
         builder, size = self.emit.builder, 1 if self.packed else self.form.size
         start = builder.add(builder.mul(index, index.type(size * LANES)), index.type(part * LANES))
-        return builder.gep(self.pointer, [start])
+        return self.emit.advance(Pointer(self.pointer, DOUBLE), start)
 
     def load(self, index: Value) -> Parts:
         if self.packed:
@@ -105,11 +105,13 @@ class _NumberModel(models.PrimitiveModel):
 @register_model(NumbersType)
 class _NumbersModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: NumbersType) -> None:
-        super().__init__(manager, kind, DOUBLE.as_pointer())
+        super().__init__(manager, kind, manager.lookup(types.CPointer(types.float64)).get_value_type())
 
 
 def _view(form: Form, packed: bool) -> Callable[..., Numbers]:
-    return instruction(NumbersType(form, packed))(lambda emit, array, start: emit.builder.gep(array, [start]))
+    return instruction(NumbersType(form, packed))(
+        lambda emit, array, start: emit.advance(array, start).address
+    )
 
 
 # view(array, start): the doubles from array[start] on, as numbers.

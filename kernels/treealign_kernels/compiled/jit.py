@@ -1,26 +1,22 @@
-"""Compilation options and the on-disk cache, in one place."""
+"""Compilation options, in one place."""
 
-import contextlib
 import functools
-import hashlib
 import logging
-import os
-import tempfile
 import threading
 from collections.abc import Callable
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
-import filelock
 import numba
 from numba.core import event
 from numba.extending import register_jitable
+
+from .cache import cache_folder, caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 log = logging.getLogger("treealign.compile")
 OPTIONS = {"nogil": True, "error_model": "numpy"}
-LOCK_SECONDS = 300
 
 
 def kernel(function: Function) -> Function:
@@ -52,38 +48,12 @@ def entry(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         nonlocal ready
         if not ready:
-            _load_or_compile(dispatcher, tuple(map(numba.typeof, arguments)))
+            _beyond_signals(_load_or_compile, dispatcher, tuple(map(numba.typeof, arguments)))
             ready = True
         return dispatcher(*arguments)
 
     call.dispatcher = dispatcher  # type: ignore[attr-defined]
     return cast(Function, call)
-
-
-@functools.cache
-def cache_folder() -> Path | None:
-    """A writable folder for this exact source, or None.
-
-    numba notices a change only in the file of the cached function itself, not in what it calls,
-    so the folder is named after the whole package.
-    """
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for parent in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), user_cache)):
-        folder = Path(parent, "treealign", digest.hexdigest()[:16])
-        with contextlib.suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None
-
-
-def is_cached(function: Any) -> bool:
-    """Whether an entry has been compiled before, for some CPU."""
-    folder = cache_folder()
-    return bool(folder and any(folder.glob(f"*/*.{function.__name__}-*.nbi")))
 
 
 class _Announcer(event.Listener):
@@ -108,24 +78,20 @@ _announcer = _Announcer()
 _compiling = threading.Lock()
 
 
+def _beyond_signals(work: Callable[..., None], *arguments: Any) -> None:
+    """Ctrl-C is raised in the main thread. Inside LLVM's callbacks it would be lost, or crash the process."""
+    if threading.current_thread() is not threading.main_thread():
+        work(*arguments)
+        return
+    pool = ThreadPoolExecutor(1)
+    try:
+        pool.submit(work, *arguments).result()
+    finally:
+        pool.shutdown(wait=False)
+
+
 def _load_or_compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
-    with _compiling, contextlib.ExitStack() as stack:
-        if dispatcher.signatures:
-            return
-        if folder := cache_folder():
-            # Without working locks the worst outcome is that two processes compile the same thing.
-            with contextlib.suppress(OSError, NotImplementedError):
-                stack.enter_context(
-                    filelock.FileLock(folder / f"{dispatcher.__name__}.lock", timeout=LOCK_SECONDS)
-                )
-            previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-            try:
-                dispatcher.enable_caching()
-            finally:
-                numba.config.CACHE_DIR = previous
-        stack.enter_context(event.install_listener("numba:compile", _announcer))
-        try:
-            dispatcher.compile(signature)
-        except OSError:  # compiled, but the cache's disk is full
-            if not dispatcher.signatures:
-                raise
+    with _compiling:
+        if not dispatcher.signatures:
+            with caching(dispatcher), event.install_listener("numba:compile", _announcer):
+                dispatcher.compile(signature)

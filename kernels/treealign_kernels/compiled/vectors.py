@@ -8,7 +8,7 @@ import functools
 import inspect
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import types
@@ -43,6 +43,13 @@ class _VectorModel(models.PrimitiveModel):
 vector = VectorType()
 
 
+class Pointer(NamedTuple):
+    """LLVM's own pointers do not say what they point to."""
+
+    address: Value
+    element: ir.Type
+
+
 class Emitter:
     """Writes vector instructions for the CPU that numba is compiling for."""
 
@@ -67,16 +74,28 @@ class Emitter:
         function = cgutils.get_or_insert_function(self.builder.module, signature, name)
         return self.builder.call(function, arguments)
 
-    def load(self, pointer: Value) -> Value:
+    def advance(self, pointer: Pointer, count: Value) -> Pointer:
+        address = self.builder.gep(pointer.address, [count], source_etype=pointer.element)
+        return Pointer(address, pointer.element)
+
+    def load_one(self, pointer: Pointer) -> Value:
+        return self.builder.load(pointer.address, typ=pointer.element)
+
+    def load(self, pointer: Pointer) -> Value:
         """From doubles, or from single-precision floats."""
-        kind = ir.VectorType(pointer.type.pointee, LANES)
-        value = self.builder.load(self.builder.bitcast(pointer, kind.as_pointer()), align=4)
+        kind = ir.VectorType(pointer.element, LANES)
+        value = self.builder.load(self._address_of(kind, pointer), typ=kind, align=4)
         return value if kind == DOUBLES else self.builder.fpext(value, DOUBLES)
 
-    def store(self, pointer: Value, value: Value) -> None:
-        kind = ir.VectorType(pointer.type.pointee, LANES)
+    def store(self, pointer: Pointer, value: Value) -> None:
+        kind = ir.VectorType(pointer.element, LANES)
         value = value if kind == DOUBLES else self.builder.fptrunc(value, kind)
-        self.builder.store(value, self.builder.bitcast(pointer, kind.as_pointer()), align=4)
+        self.builder.store(value, self._address_of(kind, pointer), align=4)
+
+    def _address_of(self, kind: ir.Type, pointer: Pointer) -> Value:
+        """numba still hands out llvmlite's deprecated typed pointers, which need a cast."""
+        address = pointer.address
+        return address if address.type.is_opaque else self.builder.bitcast(address, kind.as_pointer())
 
     def add(self, x: Value, y: Value) -> Value:
         return self.builder.fadd(x, y)
@@ -141,7 +160,7 @@ class Emitter:
 def instruction(returns: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Make `write(emitter, *values)` callable from kernels, without its first argument.
 
-    An array arrives as a pointer to its data, and a float as a vector of copies.
+    An array arrives as a `Pointer` to its data, and a float as a vector of copies.
     """
 
     def decorate(write: Callable[..., Any]) -> Callable[..., Any]:
@@ -149,7 +168,8 @@ def instruction(returns: Any) -> Callable[[Callable[..., Any]], Callable[..., An
             emit, values = Emitter(context, builder), []
             for kind, value in zip(signature.args, arguments, strict=True):
                 if isinstance(kind, types.Array):
-                    value = context.make_array(kind)(context, builder, value).data
+                    data = context.make_array(kind)(context, builder, value).data
+                    value = Pointer(data, context.get_data_type(kind.dtype))
                 elif isinstance(kind, types.Float):
                     value = emit.splat(value)
                 elif isinstance(kind, types.Integer):
@@ -174,32 +194,32 @@ def splat(emit: Emitter, x: Value) -> Value:
 
 
 @instruction(vector)
-def load(emit: Emitter, array: Value, start: Value) -> Value:
+def load(emit: Emitter, array: Pointer, start: Value) -> Value:
     """array[start : start + LANES]"""
-    return emit.load(emit.builder.gep(array, [start]))
+    return emit.load(emit.advance(array, start))
 
 
 @instruction(types.void)
-def store(emit: Emitter, array: Value, start: Value, x: Value) -> None:
+def store(emit: Emitter, array: Pointer, start: Value, x: Value) -> None:
     """array[start : start + LANES] = x"""
-    emit.store(emit.builder.gep(array, [start]), x)
+    emit.store(emit.advance(array, start), x)
 
 
 @instruction(vector)
-def gather(emit: Emitter, array: Value, base: Value, indices: Value, start: Value) -> Value:
+def gather(emit: Emitter, array: Pointer, base: Value, indices: Pointer, start: Value) -> Value:
     """array[base + indices[start : start + LANES]]"""
-    builder, result = emit.builder, ir.Constant(ir.VectorType(array.type.pointee, LANES), None)
-    row, first = builder.gep(array, [base]), builder.gep(indices, [start])
+    builder, result = emit.builder, ir.Constant(ir.VectorType(array.element, LANES), None)
+    row, first = emit.advance(array, base), emit.advance(indices, start)
     for lane in range(LANES):
-        index = builder.load(builder.gep(first, [INT32(lane)]))
-        result = builder.insert_element(result, builder.load(builder.gep(row, [index])), INT32(lane))
+        index = emit.load_one(emit.advance(first, INT32(lane)))
+        result = builder.insert_element(result, emit.load_one(emit.advance(row, index)), INT32(lane))
     return result if result.type == DOUBLES else builder.fpext(result, DOUBLES)
 
 
 @instruction(types.void)
-def prefetch(emit: Emitter, array: Value, start: Value) -> None:
+def prefetch(emit: Emitter, array: Pointer, start: Value) -> None:
     """Ask for array[start] to be brought into the second-level cache."""
-    pointer = emit.builder.bitcast(emit.builder.gep(array, [start]), cgutils.voidptr_t)
+    pointer = emit.builder.bitcast(emit.advance(array, start).address, cgutils.voidptr_t)
     signature = ir.FunctionType(ir.VoidType(), [pointer.type, INT32, INT32, INT32])
     function = cgutils.get_or_insert_function(emit.builder.module, signature, "llvm.prefetch.p0")
     emit.builder.call(function, [pointer, INT32(0), INT32(2), INT32(1)])

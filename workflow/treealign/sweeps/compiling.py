@@ -5,7 +5,7 @@ import subprocess
 import sys
 from collections.abc import Collection
 
-from treealign_kernels.compiled.jit import cache_folder, is_cached
+from treealign_kernels.compiled.cache import cache_folder, is_cached
 
 from .. import machine
 from ..experiments import EXPERIMENTS
