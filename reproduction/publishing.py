@@ -11,6 +11,7 @@ import numpy as np
 
 import treealign as ta
 from treealign import units
+from treealign.outputs import replacing_own_files
 from treealign.sweeps.spec import load_sweep
 from treealign_dashboards.chart import Chart
 from treealign_dashboards.figures import draw
@@ -18,6 +19,7 @@ from treealign_dashboards.figures import draw
 from .study import Claim, Study, store_of
 
 DOCS = Path(__file__).parents[1] / "docs"
+COLUMNS = ("panel", "series", "x", "y", "low", "high")
 VERDICTS = {True: "holds", False: "**does not hold**", None: "measured"}
 
 
@@ -26,14 +28,25 @@ def print_claims(study: Study, claims: Sequence[Claim]) -> None:
         print(f"{study.name}: {VERDICTS[claim.holds].strip('*')}: {claim.text}\n    {claim.ours}", flush=True)
 
 
-def write_figure(folder: Path, name: str, charts: Sequence[Chart], endings: Sequence[str]) -> Path:
+def write_figure(folder: Path, name: str, charts: Sequence[Chart]) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
+    with replacing_own_files(folder, _own_files) as draft:
+        return folder / _save(draft, name, charts, ("png", "pdf")).name
+
+
+def _own_files(folder: Path) -> Iterator[Path]:
+    for table in folder.glob("*.csv"):
+        if table.read_bytes().startswith(",".join(COLUMNS).encode()):
+            yield from map(table.with_suffix, (".csv", ".png", ".pdf"))
+
+
+def _save(folder: Path, name: str, charts: Sequence[Chart], endings: Sequence[str]) -> Path:
     figure = draw(charts)
     for ending in endings:
         figure.savefig(folder / f"{name}.{ending}", dpi=90)
     with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
         table = csv.writer(file, lineterminator="\n")
-        table.writerow(("panel", "series", "x", "y", "low", "high"))
+        table.writerow(COLUMNS)
         for number, chart in enumerate(charts, 1):
             for label, *values in _points(chart):
                 table.writerow((number, label, *(f"{it:.6g}" if np.isfinite(it) else "" for it in values)))
@@ -51,7 +64,7 @@ def _points(chart: Chart) -> Iterator[tuple[Any, ...]]:
 
 
 def update_docs(study: Study, charts: Sequence[Chart], claims: Sequence[Claim], stores: Path) -> None:
-    write_figure(DOCS / "figures", study.name, charts, ["png"])
+    _save(DOCS / "figures", study.name, charts, ["png"])
     costs = "; ".join(_cost(sweep, stores) for sweep in study.sweeps)
     option = " --fewer" if "in place of" in costs else ""
     judged = any(claim.holds is not None for claim in claims)

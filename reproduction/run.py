@@ -8,6 +8,7 @@ Finished work is kept, so the command resumes. Other options, such as --cluster,
 import re
 import subprocess
 import sys
+import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -37,21 +38,16 @@ def run(given: Namespace, passed_on: list[str]) -> int:
     for study in chosen(given.studies):
         for sweep in (it for it in study.sweeps if it not in done):
             print(f"\n{sweep}", file=sys.stderr)
-            spec = _cut_short(sweep, given.out) if given.fewer and sweep in FEWER else sweep
-            arguments = [
-                "sweep",
-                str(spec),
-                "--out",
-                str(store_of(sweep, given.out)),
-                "--no-report",
-                *passed_on,
-            ]
-            if status := _treealign(arguments):
+            with tempfile.TemporaryDirectory() as scratch:
+                spec = _cut_short(sweep, Path(scratch)) if given.fewer and sweep in FEWER else sweep
+                store = store_of(sweep, given.out)
+                status = _treealign(["sweep", str(spec), "--out", str(store), "--no-report", *passed_on])
+            if status:
                 return status
             done.add(sweep)
         if "--dry-run" not in passed_on:
             charts, claims = study.findings(given.out)
-            print(f"Figure: {write_figure(given.out / 'figures', study.name, charts, ('png', 'pdf'))}")
+            print(f"Figure: {write_figure(given.out / 'figures', study.name, charts)}")
             print_claims(study, claims)
             if given.docs:
                 update_docs(study, charts, claims, given.out)
@@ -59,7 +55,7 @@ def run(given: Namespace, passed_on: list[str]) -> int:
 
 
 def _cut_short(sweep: str, folder: Path) -> Path:
-    path = store_of(sweep, folder).with_suffix(".toml")
+    path = folder / locate(sweep).name
     text = locate(sweep).read_text("utf-8")
     path.write_text(re.sub(r"(?m)^(seeds|samples) = .*", rf"\1 = {FEWER[sweep]}", text), "utf-8")
     return path

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -51,6 +52,16 @@ def write_page(
     )
     (folder / "index.html").write_text(page, "utf-8")
     return folder / "index.html"
+
+
+def own_files(folder: Path) -> list[Path]:
+    """The page in this folder and the files that it links to, if it is a report."""
+    index = folder / "index.html"
+    page = index.read_text("utf-8", "replace") if index.is_file() else ""
+    links = re.search(r'(?s)<h2>Figures and tables</h2>(.*?)<table id="provenance">', page)
+    if not links or "<title>treealign: " not in page:
+        return []
+    return [index, *(folder / name for name in re.findall(r'href="([\w.-]+)"', links[1]))]
 
 
 def _panels(charts: list[Chart], choice: Mapping[str, str]) -> list[Chart]:

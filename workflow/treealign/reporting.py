@@ -11,6 +11,7 @@ from . import analysis
 from .analysis.bounds import is_poisson
 from .analysis.crossing import VERDICTS
 from .errors import InputError, WorkError
+from .outputs import refuse_input_as_output, replacing_own_files
 from .store.reading import open_results
 
 MOST_FITTED = 20_000  # points; the bootstrap of a larger grid is left to the user
@@ -62,21 +63,21 @@ def summarise(table: str, data: xr.Dataset, fits: bool = True) -> dict[str, xr.D
 def write_report(store: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
     """Write index.html, figures and tables of means to the folder `out`, by default beside the store.
 
-    Returns the path of index.html.
+    Returns the path of index.html. Raises InputError rather than replace a file that it did not write.
     """
-    from treealign_dashboards.report import write_page
+    from treealign_dashboards.report import own_files, write_page
 
     path, results = Path(store).absolute(), open_results(store)
     folder = path.with_name(f"{path.stem}-report") if out is None else Path(out)
-    if folder.resolve().is_relative_to(path.resolve()):
-        raise InputError(f"{folder} is inside the store; choose another --out")
+    refuse_input_as_output(folder, [store])
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}; choose another --out") from None
     summaries = {name: summarise(name, group.to_dataset()) for name, group in results.children.items()}
     try:
-        return write_page(folder, path.name, summaries, results.attrs["history"])
+        with replacing_own_files(folder, own_files, "give `treealign report` another --out") as draft:
+            return folder / write_page(draft, path.name, summaries, results.attrs["history"]).name
     except OSError as error:
         raise WorkError(
             f"cannot write the report to {folder}: {error.strerror}; the store is intact"

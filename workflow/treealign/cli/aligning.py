@@ -13,6 +13,7 @@ from ..inputs.files import edge_list_text, read_graph
 from ..inputs.knowledge import true_pairs
 from ..inputs.labelled import LabelledGraph
 from ..inputs.pair_files import PairFile, cell
+from ..outputs import refuse_input_as_output
 from ..pairs.aligning import align as align_graphs
 from ..pairs.result import Alignment
 
@@ -74,8 +75,7 @@ def _check_output(out: Path, inputs: list[str | None]) -> None:
     """Before the work, not after it."""
     if out.is_dir() or not os.access(out if out.exists() else out.parent, os.W_OK) or not out.parent.is_dir():
         raise InputError(f"cannot write a file at {out}; choose an --out in a folder that exists")
-    if out.exists() and any(Path(path).exists() and out.samefile(path) for path in filter(None, inputs)):
-        raise InputError(f"{out} is also an input; choose another --out")
+    refuse_input_as_output(out, inputs)
 
 
 def _write(path: Path | None, text: str) -> None:

@@ -1,0 +1,54 @@
+"""Keep commands from writing over their own inputs, or over files that treealign did not write."""
+
+import contextlib
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from .errors import InputError
+
+WRITTEN = ".treealign-files"  # in a folder of outputs: a line for each file that was ever put there
+
+
+def refuse_input_as_output(
+    out: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str] | None]
+) -> None:
+    """Raise if `out` is one of the inputs under any name, or lies inside one that is a folder."""
+    target = Path(os.path.realpath(out))
+    for given in filter(None, inputs):
+        for place in (target, *target.parents):
+            with contextlib.suppress(OSError):  # it does not exist
+                if place.samefile(given):
+                    what = "also an input" if place == target else f"inside the input {given}"
+                    raise InputError(f"{out} is {what}; choose another --out")
+
+
+@contextlib.contextmanager
+def replacing_own_files(
+    folder: Path, unlisted: Callable[[Path], Iterable[Path]], cure: str = "choose another --out"
+) -> Iterator[Path]:
+    """Yields an empty folder, whose files then move to `folder`: all of them, or none if one would
+    replace a file that is not as treealign left it.
+
+    Version 0.1 kept no list. Where there is none, `unlisted(folder)` names the files that it wrote.
+    """
+    listing = folder / WRITTEN
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as name:
+        yield Path(name)
+        fresh = {path: _line(path) for path in sorted(Path(name).iterdir())}
+        listed = set(listing.read_text("utf-8", "replace").splitlines()) if listing.exists() else set()
+        ours = (listed or {_line(it) for it in unlisted(folder) if it.is_file()}) | set(fresh.values())
+        for target in (folder / path.name for path in fresh):
+            if os.path.lexists(target) and not (target.is_file() and _line(target) in ours):
+                raise InputError(f"{target} is not treealign's, or was edited; move it away, or {cure}")
+        with listing.open("a", encoding="utf-8") as file:  # first, so that a kill leaves no file unlisted
+            file.writelines(f"{line}\n" for line in sorted(ours - listed))
+        for path in fresh:
+            path.replace(folder / path.name)
+
+
+def _line(path: Path) -> str:
+    with path.open("rb") as file:
+        return f"{hashlib.file_digest(file, 'sha256').hexdigest()}  {path.name}"
