@@ -1,15 +1,16 @@
 """The cores and memory that this process may really use."""
 
 import contextlib
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
 import psutil
 
+from .portable import allowed_cores
+
 
 def cores(root: Path = Path("/")) -> int:
-    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    limits = [allowed_cores()]
     for words in _cgroup_values(root, "cpu", ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
         limits.append(max(words[0] // words[1], 1))
     return min(limits)

@@ -1,11 +1,12 @@
 """Writes that survive a kill or a power cut. zarr renames files into place, but does not flush them."""
 
 import asyncio
-import os
 from pathlib import Path
 
 from zarr.core.buffer import Buffer
 from zarr.storage import LocalStore
+
+from .. import portable
 
 PARTIAL = ".partial"
 
@@ -17,19 +18,15 @@ def write_file(path: Path, data: bytes) -> None:
         with partial.open("wb") as file:
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
+            portable.flush_file(file.fileno())
         move(partial, path)
     finally:
         partial.unlink(missing_ok=True)
 
 
 def move(source: Path, target: Path) -> None:
-    source.replace(target)
-    folder = os.open(target.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+    portable.replace(source, target)
+    portable.flush_folder(target.parent)
 
 
 class DurableStore(LocalStore):

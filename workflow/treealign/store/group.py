@@ -17,7 +17,11 @@ from zarr.codecs import Crc32cCodec, ZstdCodec
 from .durable import DurableStore
 from .layout import Layout, Region
 
-CONFIG = {"array.write_empty_chunks": True}
+CONFIG = {
+    "array.write_empty_chunks": True,
+    # A user may have chosen a pipeline that writes chunks by itself, and so without our flush.
+    "codec_pipeline.path": "zarr.core.codec_pipeline.BatchedCodecPipeline",
+}
 ATTRIBUTE = "treealign_layout"
 FILLING_THREADS = 4  # each chunk waits for its flush
 

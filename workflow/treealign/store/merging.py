@@ -1,6 +1,7 @@
 """Join stores that were computed apart."""
 
 import functools
+import logging
 import operator
 import os
 from collections.abc import Sequence
@@ -11,26 +12,33 @@ import numpy as np
 from treealign_kernels.trees.tally import LOG_L
 
 from ..errors import InputError, blaming
+from ..outputs import refuse_input_as_output
 from .layout import Layout
 from .ledger import Ledger
 from .reading import GROUPS, Contents, is_vacant, read_group, read_record
 from .writing import Writer
 
+log = logging.getLogger("treealign")
+
 Arrays = dict[str, np.ndarray]
 _close = functools.partial(np.isclose, rtol=1e-7, atol=1e-9, equal_nan=True)  # CPUs round differently
+# These searches make choices, which rounding can turn. A run from any CPU is as good, so the first is kept.
+VARYING_GROUPS = ("matching",)
 
 
 def merge(stores: Sequence[str | os.PathLike[str]], out: str | os.PathLike[str]) -> None:
     """Put all the results of `stores` into `out`, beside any that it has. A conflict changes nothing."""
     paths, out = [Path(store) for store in stores], Path(out)
     records = [read_record(path) for path in paths]
+    if is_vacant(out):  # adding to one of the stores loses nothing, but a new store inside one spoils it
+        refuse_input_as_output(out, paths)
     with Writer(out) as writer:
         sources = paths if is_vacant(out) else [out, *paths]
         joined = {}
         for name in GROUPS:
             if found := {path: contents for path in sources if (contents := read_group(path, name))}:
                 with blaming(f"[{name}]"):
-                    joined[name] = _join(found)
+                    joined[name] = _join(found, name in VARYING_GROUPS)
         writer.begin()
         for name, (layout, arrays) in joined.items():
             writer.replace(name, layout, functools.partial(_part, arrays))
@@ -43,7 +51,7 @@ def _part(arrays: Arrays, name: str, region: tuple[slice, ...]) -> np.ndarray:
     return arrays[name][region]
 
 
-def _join(found: dict[Path, Contents]) -> tuple[Layout, Arrays]:
+def _join(found: dict[Path, Contents], varying: bool) -> tuple[Layout, Arrays]:
     layout = functools.reduce(operator.or_, (contents.layout for contents in found.values()))
     total = {name: layout.blank(name) for name in layout.variables}
     for path, contents in found.items():
@@ -56,7 +64,12 @@ def _join(found: dict[Path, Contents]) -> tuple[Layout, Arrays]:
                 *(np.searchsorted(layout.axes[axis], contents.layout.axes[axis]) for axis in dims)
             )
             arrays[name][places] = contents.dataset[name].transpose(*dims).values
-        if conflict := (_add_runs if layout.markers else _add_samples)(layout, total, arrays):
+        if varying:
+            if count := _add_new_runs(layout, total, arrays):
+                log.warning(
+                    "%s: %d run(s) differ from those of a store before it, which are kept.", path, count
+                )
+        elif conflict := (_add_runs if layout.markers else _add_samples)(layout, total, arrays):
             name, index = conflict
             at = ", ".join(
                 f"{axis} = {layout.axes[axis][k]}"
@@ -78,6 +91,15 @@ def _add_runs(layout: Layout, total: Arrays, new: Arrays) -> tuple[str, tuple[in
             return name, tuple(np.argwhere(differ)[0])
         np.copyto(total[name], values, where=np.isnan(total[name]))
     return None
+
+
+def _add_new_runs(layout: Layout, total: Arrays, new: Arrays) -> int:
+    """Each run is taken whole from one store. Returns how many that both have differ."""
+    ours, theirs = (np.any([it[name] > 0 for name in layout.markers], axis=0) for it in (total, new))
+    same = np.all([_close(total[name], new[name]) for name in new if name != "seconds"], axis=0)
+    for name, values in new.items():
+        np.copyto(total[name], values, where=~ours)
+    return int((ours & theirs & ~same).sum())
 
 
 def _add_samples(layout: Layout, total: Arrays, new: Arrays) -> tuple[str, tuple[int, ...]] | None:

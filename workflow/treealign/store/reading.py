@@ -14,10 +14,11 @@ from ..errors import InputError
 from .durable import PARTIAL
 from .group import Damage, Group
 from .layout import Layout
+from .locking import LOCK, MARKER
 
 FORMAT = 1
 GROUPS = ("alignment", "tree", "matching")
-LOCK, STAGING = ".lock", ".staging"
+STAGING = ".staging"
 READ_ATTEMPTS = 8
 
 
@@ -29,7 +30,8 @@ class Contents(NamedTuple):
 
 def is_vacant(path: Path) -> bool:
     """Nothing is there, or only what a driver leaves if it dies before it has made the store."""
-    return not path.exists() or (path.is_dir() and set(os.listdir(path)) <= {LOCK, "zarr.json" + PARTIAL})
+    leftovers = {LOCK, MARKER, "zarr.json" + PARTIAL}
+    return not path.exists() or (path.is_dir() and set(os.listdir(path)) <= leftovers)
 
 
 def read_record(path: Path) -> dict[str, Any]:

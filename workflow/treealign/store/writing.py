@@ -1,6 +1,7 @@
 """The one writer of a store. A kill at any moment leaves a store that opens."""
 
 import contextlib
+import errno
 import json
 import shutil
 from collections.abc import Callable
@@ -14,7 +15,8 @@ from ..errors import InputError, WorkError
 from .durable import move, write_file
 from .group import Group
 from .layout import Layout, Region
-from .reading import FORMAT, GROUPS, LOCK, STAGING, is_vacant, read_record
+from .locking import lock_store
+from .reading import FORMAT, GROUPS, STAGING, is_vacant, read_record
 
 
 class Writer:
@@ -37,24 +39,15 @@ class Writer:
                 self._recover()
             self._lock.release()
         if isinstance(error, OSError):
+            full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+            cure = "free some space" if full else "check the disk and your right to write there"
             raise WorkError(
                 f"cannot write to {self.path}: {error.strerror or error}. What was saved is intact; "
-                "free some space or mend the disk, then run the same command again"
+                f"{cure}, then run the same command again"
             ) from None
 
     def _acquire(self) -> None:
-        """The system drops this lock when its holder dies, however that happens."""
-        lock = filelock.FileLock(self.path / LOCK, blocking=False)
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except filelock.Timeout:
-            raise InputError(
-                f"{self.path} is in use by another sweep; wait for it, or choose another --out"
-            ) from None
-        except (OSError, NotImplementedError) as error:
-            raise InputError(f"cannot make or lock {self.path}: {error}; choose another --out") from None
-        self._lock = lock
+        self._lock = lock_store(self.path)
         if not is_vacant(self.path):
             self.record = read_record(self.path)
 
