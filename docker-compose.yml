@@ -4,12 +4,14 @@
 x-service: &service
   build: .
   init: true
-  user: "${TREEALIGN_USER:-1000:1000}"
+  user: "${TREEALIGN_USER:-1000:1000}"  # with rootless Docker, 0:0 is the host's user
 
 services:
   scheduler:
     <<: *service
     command: ["dask", "scheduler", "--host", "scheduler", "--port", "8786", "--dashboard-address", "0.0.0.0:8787"]
+    environment:
+      DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES: "2"
     ports:
       - "127.0.0.1:${DASHBOARD_PORT:-8787}:8787"
     mem_limit: 1g
@@ -49,7 +51,7 @@ services:
     working_dir: /results
     volumes:
       - kernels:/cache
-      - ${RESULTS:-./results}:/results
+      - ${RESULTS:-./results}:/results:z  # z lets containers write there under SELinux
     mem_limit: 2g
     stop_grace_period: 1m
     depends_on:

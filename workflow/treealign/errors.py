@@ -3,6 +3,8 @@
 import contextlib
 from collections.abc import Iterator
 
+RESUME = "Finished work is saved; run the same command again to resume"
+
 
 class InputError(ValueError):
     """The request is wrong, or too large for the machine. Nothing was changed."""

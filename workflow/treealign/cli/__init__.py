@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from ..errors import InputError, WorkError
 from .arguments import parser
+from .stopping import Farewell
 
 log = logging.getLogger("treealign")
 
@@ -19,14 +20,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
     warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)
+    farewell = Farewell(options.command)
     try:
+        if arguments is None:  # the process is ours, and not a caller's
+            farewell.enforce()
         getattr(importlib.import_module(f".{options.module}", __name__), options.command)(options)
         sys.stdout.flush()
     except (InputError, WorkError) as error:
-        log.error("treealign: %s", error)
+        farewell.say(str(error))
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        log.error("treealign: stopped by Ctrl-C; run the same command again to resume")
+        farewell.say(farewell.stopped)
         return 1
     except MemoryError as error:
         log.error("treealign: out of memory (%s); close other programs, or make the problem smaller", error)

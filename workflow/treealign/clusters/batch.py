@@ -1,8 +1,8 @@
 """Workers as jobs of a batch system, through dask-jobqueue.
 
-dask-jobqueue writes, submits and cancels the jobs. How many there are is decided here, from the
-sweep's own estimate of the work left: its adaptive mode sees only the tasks already submitted,
-does not replace a job of several workers, and logs a rejected submission instead of raising it.
+dask-jobqueue writes the job scripts. How many jobs there are is decided here, from the sweep's own estimate
+of the work left: its adaptive mode sees only the tasks already submitted, does not replace a job of several
+workers, and logs a rejected submission instead of raising it.
 """
 
 import contextlib
@@ -12,33 +12,38 @@ import math
 import re
 import shlex
 import shutil
-import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from distributed import Client, Security
 
-from .. import units
+from .. import interrupts, units
 from ..errors import InputError, WorkError
-from .cluster_file import CLASSES, ClusterFile
-from .local import CONFIG, DASHBOARD, any_dashboard_port
-from .site import Demand, Site, check_fit, close_quietly, log
-from .worker import USABLE, WORKER_BYTES
+from .cluster_file import ClusterFile
+from .local import DASHBOARD, any_dashboard_port
+from .site import ALLOWED_FAILURES, Demand, Site, check_fit, close_quietly, log
+from .systems import SYSTEMS, TRANSIENT, JobId, call, complaint
+from .worker import CONFIG, USABLE, WORKER_BYTES
 
 WORTH_A_JOB = 60  # seconds of work for each core
 MOST_FALSE_STARTS = 3  # in a row, with no worker connected
 SUBMIT_AT_ONCE = 10
+CANCEL_AT_ONCE = 16  # so that hundreds of jobs go in a second or two
 QUEUE_LOOK_SECONDS = 10
+RETRY_SECONDS = (1, 60)  # the pause after a rejected submission doubles from one to the other
+MOST_REJECTIONS = 2  # in a row, of a script never yet accepted, for a cause not known to pass
 
 
 @dataclass
 class _Job:
     name: str
     handle: Any
+    id: JobId
     submitted: float
     started: float | None = None
     connected: bool = False
@@ -58,6 +63,8 @@ def _fresh_keys(folder: Path) -> Security:
 
 
 class BatchSite(Site):
+    longer_life = "raise `walltime` in the cluster file"
+
     def __init__(self, file: ClusterFile, store: Path) -> None:
         super().__init__()
         try:
@@ -67,7 +74,8 @@ class BatchSite(Site):
             raise InputError(
                 '--cluster needs dask-jobqueue and cryptography; run pip install ".[hpc]"'
             ) from None
-        self.file, self.cluster_class = file, getattr(dask_jobqueue, f"{CLASSES[file.kind]}Cluster")
+        self.file, self.system = file, SYSTEMS[file.kind]
+        self.cluster_class = getattr(dask_jobqueue, self.system.cluster_class)
         self.size, self.processes = file.cores * file.max_jobs, file.cores
         self.logs = store.absolute().with_name(f"{store.absolute().stem}-logs")
         if not re.fullmatch(r"[\w.@+/,=-]+", str(self.logs)):
@@ -78,6 +86,8 @@ class BatchSite(Site):
         self.jobs: list[_Job] = []
         self._numbers, self._false_starts = itertools.count(), 0
         self._next_queue_look = self._next_submission = 0.0
+        self._rejections: list[float] = []  # their times, since the last success
+        self._ever_accepted = False
         self._stack = contextlib.ExitStack()
         self._script()
 
@@ -98,7 +108,7 @@ class BatchSite(Site):
         yield f"up to {self.file.max_jobs} jobs, each with this script:"
         yield self._script()
 
-    def _options(self) -> dict[str, Any]:
+    def _options(self, *first_lines: str) -> dict[str, Any]:
         retire = [
             "--lifetime",
             f"{self.file.lifetime:.0f}s",
@@ -111,13 +121,9 @@ class BatchSite(Site):
         } | self.file.job
         quiet = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--nthreads", "1"]
         options["worker_extra_args"] = [*retire, *quiet, *options.get("worker_extra_args", [])]
-        options["job_script_prologue"] = [
-            *(
-                f"export DASK_{key.upper().replace('.', '__').replace('-', '_')}={value}"
-                for key, value in CONFIG.items()
-            ),
-            *options["job_script_prologue"],
-        ]
+        exports = [f"export DASK_{key.upper().replace('.', '__')}={value}" for key, value in CONFIG.items()]
+        theirs = options["job_script_prologue"]
+        options["job_script_prologue"] = [*first_lines, *exports, *(theirs and self.system.prologue(theirs))]
         return options
 
     def _script(self) -> str:
@@ -134,6 +140,8 @@ class BatchSite(Site):
 
     def start(self) -> Client:
         self.logs.mkdir(exist_ok=True)
+        tidying = self._stack.enter_context(contextlib.ExitStack())
+        self._stack.enter_context(interrupts.needed())  # until the jobs and the keys are gone
         self.private = Path(
             self._stack.enter_context(tempfile.TemporaryDirectory(prefix="run-", dir=self.logs))
         )
@@ -142,15 +150,19 @@ class BatchSite(Site):
                 self.cluster = self.cluster_class(
                     **{"log_directory": str(self.logs)} | self._options(),
                     security=_fresh_keys(self.private) if self.file.tls else None,
-                    scheduler_options={"dashboard_address": DASHBOARD, **self.file.listen},
+                    scheduler_options={
+                        "dashboard_address": DASHBOARD,
+                        "allowed_failures": ALLOWED_FAILURES,
+                        **self.file.listen,
+                    },
                     silence_logs=logging.CRITICAL,
                 )
         except (ValueError, RuntimeError, OSError) as error:
             raise InputError(f"cannot start the scheduler: {error}; check `host` or `interface`") from None
-        self._stack.callback(close_quietly, self.cluster)
-        self._stack.callback(self._cancel_all)
+        tidying.callback(close_quietly, self.cluster)
         self.client = Client(self.cluster, set_as_default=False)
-        self._stack.callback(close_quietly, self.client)
+        tidying.callback(close_quietly, self.client)
+        self._stack.callback(self._cancel, self.jobs)
         return self.client
 
     def adjust(self, seconds: float, tasks: int) -> None:
@@ -171,45 +183,61 @@ class BatchSite(Site):
             idle = [
                 job for job in self.jobs if not job.connected or (job.name not in busy and tasks < self.slots)
             ]
-            for job in sorted(idle, key=lambda job: job.connected)[:surplus]:
-                self._cancel(job)
+            self._cancel(sorted(idle, key=lambda job: job.connected)[:surplus])
 
     @staticmethod
     def _job_of(worker: dict[str, Any]) -> str:
         return "-".join(str(worker["name"]).split("-")[:2])
 
+    @interrupts.deferred()  # or a job could be queued that is not in our list
     def _submit(self) -> None:
-        name, options = f"treealign-{next(self._numbers)}", dict(self.cluster.new_spec["options"])
-        options["job_script_prologue"] = [
-            f"touch {shlex.quote(str(self.private / name))}",
-            *options["job_script_prologue"],
-        ]
+        name = f"treealign-{next(self._numbers)}"
+        prologue = self._options(f"touch {shlex.quote(str(self.private / name))}")["job_script_prologue"]
+        options = self.cluster.new_spec["options"] | {"job_script_prologue": prologue}
         handle = self.cluster.job_cls(self.cluster.scheduler_address, name=name, **options)
         if not shutil.which(command := shlex.split(handle.submit_command)[0]):
             raise WorkError(f"there is no `{command}` here; run this on a login node, or correct `kind`")
-        try:
-            self.cluster.sync(handle.start)
-        except (RuntimeError, ValueError, OSError) as error:
-            cause = " ".join(str(error).rpartition("stderr:")[2].split())
-            if not self.jobs:
-                raise WorkError(f"{command} rejected the job: {cause}; correct the cluster file") from None
-            log.warning("%s rejected another job (%s); going on with %d.", command, cause, len(self.jobs))
-            self._next_submission = time.monotonic() + 60
+        if (done := self.system.submit(handle)).returncode:
+            self._rejected(command, complaint(done))
+        elif job_id := self.system.job_id(done.stdout):
+            self.jobs.append(_Job(name, handle, job_id, time.monotonic()))
+            self._rejections, self._ever_accepted = [], True
         else:
-            self.jobs.append(_Job(name, handle, time.monotonic()))
+            said = " ".join((done.stdout + done.stderr).split())
+            raise WorkError(f"{command} named no job in {said!r}; cancel any that it made, and check `kind`")
+
+    def _rejected(self, command: str, cause: str) -> None:
+        """Wait, and try again. With no job to go on with, give up in the end."""
+        now = time.monotonic()
+        self._rejections.append(now)
+        count = len(self._rejections)
+        if self.jobs or self.workers:
+            self._rejections = [now] * count  # the time allowed runs from the last job's end
+        elif not (self._ever_accepted or TRANSIENT.search(cause)):
+            if count >= MOST_REJECTIONS:
+                cure = self.system.cure_for(cause)
+                raise WorkError(f"{command} rejected the job: {cause}; {cure}")
+        elif now - self._rejections[0] > self.file.connect_timeout:
+            raise WorkError(
+                f"{command} kept failing for all of `connect_timeout`: {cause}; try later, or raise that"
+            )
+        pause = min(RETRY_SECONDS[0] * 2 ** (count - 1), RETRY_SECONDS[1])
+        log.warning("%s failed (%s); trying again in %d s.", command, cause, pause)
+        self._next_submission = now + pause
 
     def _review(self) -> None:
         """Drop jobs whose workers have gone or never came, so that they are replaced."""
-        now, present, queued = time.monotonic(), set(map(self._job_of, self.workers.values())), self._queued()
+        now, present, ended = time.monotonic(), set(map(self._job_of, self.workers.values())), self._ended()
         for job in list(self.jobs):
             if job.started is None and (self.private / job.name).exists():
                 job.started = now
             if job.name in present:
                 job.connected, self._false_starts = True, 0
             elif job.connected:
-                self._cancel(job)
-            elif queued is not None and job.handle.job_id not in queued:
-                self._false_start(job, "ended before any worker connected")
+                self._cancel([job])
+            elif job.id in ended:
+                reason = f" ({ended[job.id]})" if ended[job.id] else ""
+                self._false_start(job, f"ended before any worker connected{reason}")
             elif job.started is not None and now - job.started > self.file.connect_timeout:
                 self._false_start(job, "started, but no worker connected within `connect_timeout`", 1)
             elif job.started is None and now - job.submitted > self.file.queue_timeout:
@@ -218,45 +246,32 @@ class BatchSite(Site):
     def _false_start(self, job: _Job, what: str, allowed: int = MOST_FALSE_STARTS) -> None:
         self._false_starts += 1
         if self._false_starts >= allowed and not self.workers:
-            logs = sorted(self.logs.glob(f"*[-.]{job.handle.job_id}.*"))
-            lines = [
-                line
-                for path in logs
-                for line in path.read_text(errors="replace").splitlines()
-                if line.strip()
-            ]
-            said = f"Its log ends: {lines[-1]}" if lines else "It left no log"
+            logs = Path(job.handle.log_directory or self.logs)
+            line = self.system.last_log_line(logs, job.id)
+            said = f"Its log ends: {line}" if line else "It left no log"
             raise WorkError(
-                f"job {job.handle.job_id} {what}. {said}. See {self.logs}, and check `python`, `prologue` "
+                f"job {job.id.text} {what}. {said}. See {logs}, and check `python`, `prologue` "
                 "and `interface` in the cluster file"
             )
-        self._cancel(job)
+        self._cancel([job])
 
-    def _queued(self) -> set[str] | None:
-        """The ids of the jobs that Slurm still has; None if that is not known just now."""
-        if (
-            self.file.kind != "slurm"
-            or all(job.connected for job in self.jobs)
-            or time.monotonic() < self._next_queue_look
-        ):
-            return None
-        self._next_queue_look = time.monotonic() + QUEUE_LOOK_SECONDS
-        try:
-            command = ["squeue", "--noheader", "--me", "--format=%A"]
-            return set(
-                subprocess.run(command, capture_output=True, text=True, check=True, timeout=30).stdout.split()
-            )
-        except (OSError, subprocess.SubprocessError):
-            return None
+    def _ended(self) -> dict[JobId, str]:
+        """Of the jobs that have no worker yet. Busy systems dislike being asked often."""
+        awaited = [job for job in self.jobs if not job.connected]
+        if not awaited or time.monotonic() < self._next_queue_look:
+            return {}
+        ended = self.system.ended(awaited[0].handle, [job.id for job in awaited])
+        self._next_queue_look = time.monotonic() + (0 if ended else QUEUE_LOOK_SECONDS)
+        return ended
 
-    def _cancel(self, job: _Job) -> None:
-        self.jobs.remove(job)
-        with contextlib.suppress(OSError):
-            self.cluster.sync(job.handle.close)
-
-    def _cancel_all(self) -> None:
-        for job in list(self.jobs):
-            self._cancel(job)
+    @interrupts.deferred()
+    def _cancel(self, jobs: list[_Job]) -> None:
+        commands = [self.system.cancel_command(job.handle, job.id) for job in jobs]
+        self.jobs[:] = [job for job in self.jobs if job not in jobs]
+        with ThreadPoolExecutor(CANCEL_AT_ONCE) as pool:
+            for done in pool.map(call, commands):
+                if done.returncode and TRANSIENT.search(cause := complaint(done)):  # else it had ended
+                    log.warning("A job may still be queued (%s); run `%s`.", cause, shlex.join(done.args))
 
     def close(self) -> None:
         self._stack.close()

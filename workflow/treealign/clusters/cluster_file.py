@@ -1,5 +1,6 @@
 """Read a cluster file. One format serves every batch system."""
 
+import math
 import re
 import shlex
 import sys
@@ -11,12 +12,12 @@ from dask.utils import parse_bytes, parse_timedelta
 from .. import checks
 from ..errors import InputError, blaming
 from ..shipped_files import locate
+from .systems import SYSTEMS
 
-CLASSES = {"slurm": "SLURM", "pbs": "PBS", "sge": "SGE", "lsf": "LSF", "htcondor": "HTCondor"}
 REQUIRED = ("kind", "cores", "memory", "walltime", "max_jobs")
 OPTIONAL = (
     *("queue", "account", "directives", "prologue", "python", "interface", "host", "tls"),
-    *("connect_timeout", "queue_timeout", "options"),
+    *("connect_timeout", "queue_timeout", "parallel_environment", "options"),
 )
 WORD = r"[\w.@:+/,=][\w.@:+/,=-]*"  # safe in a directive, where quotes do not work alike everywhere
 
@@ -44,8 +45,8 @@ def load_cluster(given: str) -> ClusterFile:
     table = checks.read_toml(locate(given, "clusters"))
     with blaming(f"{given}:"):
         checks.keys(table, (*REQUIRED, *OPTIONAL), REQUIRED)
-        if (kind := _text(table, "kind")) not in CLASSES:
-            raise InputError(f"kind: {kind!r} is unknown; choose from {', '.join(CLASSES)}")
+        if (kind := _text(table, "kind")) not in SYSTEMS:
+            raise InputError(f"kind: {kind!r} is unknown; choose from {', '.join(SYSTEMS)}")
         cores, memory = (
             checks.whole("cores", table["cores"]),
             _quantity(table, "memory", parse_bytes, "16 GB"),
@@ -55,6 +56,11 @@ def load_cluster(given: str) -> ClusterFile:
             raise InputError("host and interface both say where the scheduler listens; give one")
         if not isinstance(options := table.get("options", {}), dict):
             raise InputError("options: must be a table of dask-jobqueue's own options")
+        job = _job_options(kind, table, walltime) | {"cores": cores, "memory": f"{int(memory)} B"} | options
+        if kind == "sge":
+            job["job_extra_directives"] = _grid_engine_directives(table, job, cores, memory)
+        elif "parallel_environment" in table:
+            raise InputError("parallel_environment: only SGE has one; remove it")
         return ClusterFile(
             kind,
             cores,
@@ -67,7 +73,7 @@ def load_cluster(given: str) -> ClusterFile:
                 {"connect_timeout": "5 minutes"} | table, "connect_timeout", parse_timedelta, "5 minutes"
             ),
             _quantity({"queue_timeout": "7 days"} | table, "queue_timeout", parse_timedelta, "7 days"),
-            _job_options(kind, table, walltime) | {"cores": cores, "memory": f"{int(memory)} B"} | options,
+            job,
         )
 
 
@@ -89,6 +95,23 @@ def _job_options(kind: str, table: dict[str, Any], walltime: int) -> dict[str, A
     job["walltime"] = f"{hours:02}:{minutes:02}" + ("" if kind == "lsf" else f":{seconds:02}")
     names = {"queue": "queue", "account": "project" if kind in ("sge", "lsf") else "account"}
     return job | {theirs: _text(table, ours) for ours, theirs in names.items() if ours in table}
+
+
+def _grid_engine_directives(
+    table: dict[str, Any], job: dict[str, Any], cores: int, memory: float
+) -> list[str]:
+    """dask-jobqueue asks SGE for no shell, cores or memory. Add each that the file does not ask for."""
+    given = _lines(job, "job_extra_directives")
+    asked = " ".join([*given, str(job.get("resource_spec", ""))])
+    environment = _text({"parallel_environment": "smp"} | table, "parallel_environment")
+    added = []
+    if not re.search(r"(^|\s)-S\s", asked):
+        added.append("-S /bin/bash")
+    if not re.search(r"(^|\s)-pe\s", asked) and (cores > 1 or "parallel_environment" in table):
+        added.append(f"-pe {environment} {cores}")
+    if not re.search(r"(mem\w*|_rss|h_data|virtual_free|\b[mv]f(ree)?)=", asked):
+        added.append(f"-l mem_free={math.ceil(memory / cores / 2**20)}M")  # SGE counts it for each core
+    return [*added, *given]
 
 
 def _text(table: dict[str, Any], key: str) -> str:

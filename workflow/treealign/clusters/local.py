@@ -3,32 +3,23 @@
 import contextlib
 import importlib.machinery
 import logging
-import signal
 import sys
 import time
 import warnings
 from collections.abc import Iterator
-from multiprocessing import resource_tracker
 
 import dask.config
 from distributed import Client, LocalCluster
 
 from .. import checks, machine, units
 from ..errors import WorkError
-from .site import Demand, Site, check_fit, close_quietly
-from .worker import USABLE, WORKER_BYTES
+from ..portable import deaf_to_ctrl_c
+from .site import ALLOWED_FAILURES, Demand, Site, check_fit, close_quietly
+from .worker import CONFIG, USABLE, WORKER_BYTES
 
 DASHBOARD = "127.0.0.1:8787"
 DRIVER_BYTES = 300e6
 EMPTY_SECONDS = 120
-CONFIG = {
-    # A task's memory is its own arrays; dask can neither spill them nor wait them out.
-    "distributed.worker.memory.target": False,
-    "distributed.worker.memory.spill": False,
-    "distributed.worker.memory.pause": False,
-    "distributed.worker.profile.enabled": False,
-    "distributed.scheduler.allowed-failures": 2,
-}
 
 
 class LocalSite(Site):
@@ -53,7 +44,7 @@ class LocalSite(Site):
     def start(self) -> Client:
         self._stack.enter_context(dask.config.set(CONFIG))
         self._stack.enter_context(_main_module_hidden())
-        with _deaf_to_ctrl_c(), any_dashboard_port():
+        with deaf_to_ctrl_c(), any_dashboard_port():  # the driver alone decides how workers stop
             cluster = LocalCluster(
                 n_workers=self.size,
                 threads_per_worker=1,
@@ -61,6 +52,7 @@ class LocalSite(Site):
                 host="127.0.0.1",
                 dashboard_address=DASHBOARD,
                 worker_dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"allowed_failures": ALLOWED_FAILURES},
                 silence_logs=logging.CRITICAL,
             )
         self._stack.callback(close_quietly, cluster)
@@ -84,17 +76,6 @@ def any_dashboard_port() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Port .* is already in use")
         yield
-
-
-@contextlib.contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Threads and processes started here inherit the block, so the driver alone decides how to stop."""
-    resource_tracker.ensure_running()  # starting it would lift the block
-    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
 
 @contextlib.contextmanager

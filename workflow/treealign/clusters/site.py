@@ -1,7 +1,10 @@
 """What the driver needs of a cluster, and the case where one already exists."""
 
+import contextlib
+import functools
 import importlib.metadata
 import logging
+import pkgutil
 import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -10,13 +13,15 @@ from distributed import Client
 
 from .. import units
 from ..errors import InputError, WorkError
-from .worker import USABLE, WORKER_BYTES, room_in, version
+from ..fingerprint import FINGERPRINT
+from .worker import LONG_RUNS, USABLE, WORKER_BYTES, room_in
 
 log = logging.getLogger("treealign")
 
 LOOK_SECONDS = 1.0
 NOTICE_SECONDS = 60.0
 CONNECT_SECONDS = 20
+ALLOWED_FAILURES = 2  # workers that a task may take with it, before the scheduler gives it up
 
 
 class Demand(NamedTuple):
@@ -26,14 +31,24 @@ class Demand(NamedTuple):
     seconds: float  # on one reference core
 
 
+class CutRun(NamedTuple):
+    """A task that had run for half its worker's lifetime, on a worker that has now gone."""
+
+    key: Any
+    worker: str
+    lifetime: float  # seconds
+
+
 class Site:
     client: Client
     size = 1  # the cores that it is expected to have
     slots = 0  # the tasks that its workers can run at once, at the last look
     threads = 1  # for each task
+    longer_life = "give the workers a longer --lifetime"  # the cure for a run that outlasts them
 
     def __init__(self) -> None:
         self.workers: dict[str, dict[str, Any]] = {}
+        self.cut_runs: set[CutRun] = set()
         self._next_look = self._next_notice = 0.0
 
     def admit(self, demand: Demand) -> None:
@@ -62,6 +77,9 @@ class Site:
             self._next_notice = now + NOTICE_SECONDS
         self.adjust(seconds, tasks)
 
+    def look_soon(self) -> None:
+        self._next_look = 0.0
+
     def adjust(self, seconds: float, tasks: int) -> None:
         """After each look at the workers."""
 
@@ -70,35 +88,43 @@ class Site:
             raise WorkError("the scheduler was lost")
 
     def _look(self) -> None:
-        """List the workers, and refuse new ones that have another treealign, or none."""
+        """List the workers, check the new ones, and note what those that have left were running."""
         try:
             known, self.workers = self.workers, self.client.sync(self._list_workers, callback_timeout=30)
         except Exception:  # busy or gone; check_scheduler tells which
             return
         self.slots = sum(worker["nthreads"] for worker in self.workers.values())
         if new := list(self.workers.keys() - known.keys()):
-            try:
-                found = self.client.run(
-                    importlib.metadata.version,
-                    "treealign",
-                    workers=new,
-                    on_error="return",
-                    callback_timeout=5,
-                )
-            except Exception:  # the worker has left again, or is slow; each task checks the version too
-                return
-            for address, theirs in found.items():
-                if isinstance(theirs, ModuleNotFoundError) or (
-                    isinstance(theirs, str) and theirs != version()
-                ):
-                    has = f"treealign {theirs}" if isinstance(theirs, str) else "no treealign"
-                    raise InputError(
-                        f"the worker {address} has {has}, and this is {version()}; install "
-                        "the same version on both"
-                    )
+            self._check_code(new)
+        if known.keys() - self.workers.keys():
+            with contextlib.suppress(Exception):  # they are read again when the next worker leaves
+                events = self.client.sync(self.client.scheduler.events, topic=LONG_RUNS, callback_timeout=30)
+                self.cut_runs |= {CutRun(**it) for _, it in events if it["worker"] not in self.workers}
+
+    def _check_code(self, addresses: list[str]) -> None:
+        """The questions need only the standard library, since other code may not even unpickle ours."""
+        ask = functools.partial(self.client.run, on_error="return", callback_timeout=5)
+        try:
+            found = ask(pkgutil.resolve_name, "treealign.fingerprint:FINGERPRINT", workers=addresses)
+            if without := [address for address, it in found.items() if isinstance(it, ImportError)]:
+                found |= ask(importlib.metadata.version, "treealign", workers=without)
+        except Exception:  # the worker has left again, or is slow; each task checks the code too
+            return
+        for address, theirs in found.items():
+            if isinstance(theirs, ImportError):
+                raise other_code(address, "no treealign")
+            if isinstance(theirs, str) and theirs != FINGERPRINT:
+                raise other_code(address, f"treealign {theirs}")
 
     async def _list_workers(self) -> dict[str, dict[str, Any]]:
         return (await self.client.scheduler.identity(n_workers=-1))["workers"]
+
+
+def other_code(address: str, has: str) -> InputError:
+    return InputError(
+        f"the worker {address} has {has}, and this is {FINGERPRINT}; install the same code on both, "
+        "and restart the worker"
+    )
 
 
 def check_fit(demand: Demand, limit: float | None, cure: str) -> None:

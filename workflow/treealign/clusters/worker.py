@@ -1,27 +1,32 @@
-"""What a worker does around each task: it checks its version, and waits for memory."""
+"""What a worker does around each task: it checks its code, waits for memory, and tells of a long run."""
 
 import contextlib
-import functools
-import importlib.metadata
+import pickle
 import threading
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from distributed import get_worker
+from distributed import Worker, get_worker
 
 from ..experiments.tasks import Result, Task
+from ..fingerprint import FINGERPRINT
 
 WORKER_BYTES = 350e6  # an idle worker with its kernels loaded
 USABLE = 0.9  # of a worker's limit; dask restarts it at 0.95
+LONG_RUNS = "treealign-long-runs"  # the scheduler's topic for tasks that have had half a worker's lifetime
+CONFIG = {
+    # A task's memory is its own arrays; dask can neither spill them nor wait them out.
+    "distributed.worker.memory.target": False,
+    "distributed.worker.memory.spill": False,
+    "distributed.worker.memory.pause": False,
+    "distributed.worker.profile.enabled": False,
+}
 
 
-class VersionError(RuntimeError):
-    pass
-
-
-@functools.cache
-def version() -> str:
-    return importlib.metadata.version("treealign")
+class OtherCodeError(RuntimeError):
+    """Its arguments are a worker's address, and what that worker has."""
 
 
 class _MemoryGate:
@@ -51,10 +56,44 @@ def room_in(limit: float | None) -> float:
     return USABLE * limit - WORKER_BYTES if limit else np.inf
 
 
-def perform(task: Task, threads: int, driver_version: str) -> Result:
+@contextlib.contextmanager
+def _telling_if_long(worker: Worker) -> Iterator[None]:
+    """dask hands a retiring worker's task to another, and counts no failure. So the driver must count."""
+    if not worker.lifetime:
+        yield
+        return
+    event = {"key": worker.get_current_task(), "worker": worker.address, "lifetime": worker.lifetime}
+    timer = threading.Timer(worker.lifetime / 2, worker.log_event, (LONG_RUNS, event))
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
+def _perform(task: Task, threads: int, driver_fingerprint: str) -> Result:
     worker = get_worker()
-    if version() != driver_version:
-        raise VersionError(f"the worker {worker.address} has treealign {version()}")
+    if driver_fingerprint != FINGERPRINT:
+        raise OtherCodeError(worker.address, f"treealign {FINGERPRINT}")
     room = room_in(worker.memory_manager.memory_limit)
-    with _gate.admit(task.memory, room):
+    with _gate.admit(task.memory, room), _telling_if_long(worker):
         return task.compute(threads, room)
+
+
+@dataclass
+class _Performance:
+    task: Task
+    threads: int
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _perform, (self.task, self.threads, FINGERPRINT)
+
+
+def sealed(task: Task, threads: int) -> bytes:
+    """On a worker, `pickle.loads` of this performs the task.
+
+    A worker with other code may fail to unpickle it. If dask did that, the worker would die before the
+    driver could ask what it has.
+    """
+    return pickle.dumps(_Performance(task, threads))

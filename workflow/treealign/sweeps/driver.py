@@ -4,18 +4,16 @@ import contextlib
 import functools
 import logging
 import os
-import signal
-import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from types import FrameType
 
 import xarray as xr
 from distributed import Client
 
+from .. import interrupts
 from ..clusters.local import LocalSite
 from ..clusters.site import ExistingSite, Site
-from ..errors import WorkError
+from ..errors import RESUME, WorkError
 from ..experiments import EXPERIMENTS
 from ..experiments.request import Request, Sweep
 from ..store.group import Group
@@ -31,7 +29,6 @@ from .spec import Spec, load_sweep
 from .stages import stages
 
 log = logging.getLogger("treealign")
-RESUME = "Finished work is saved; run the same command again to resume"
 
 
 def run_sweep(
@@ -71,27 +68,40 @@ def stage_requests(sweep: Sweep, store: Path) -> Iterator[Sequence[Request]]:
 
 def drive(sweep: Sweep, out: Path, site: Site) -> int:
     """Returns the number of tasks that failed."""
-    with Writer(out) as writer, contextlib.ExitStack() as stack:
+    try:
+        with Writer(out) as writer:
+            return _run_stages(sweep, writer, site)
+    except interrupts.Stopped as stop:
+        raise WorkError(f"stopped by {stop}. {RESUME}") from None
+
+
+def _run_stages(sweep: Sweep, writer: Writer, site: Site) -> int:
+    out, provenance, page = writer.path, None, None
+    with contextlib.ExitStack() as stack:
         stack.callback(site.close)
-        provenance, page, caught = None, None, list[str]()
         for requests in stage_requests(sweep, out):
             plan = Plan(requests, out)
             if plan.costs:
                 site.admit(plan.demand)
                 compile_kernels(plan.costs)
             if provenance is None:
-                caught = stack.enter_context(_catching_signals())
-                stack.callback(site.close)  # again, so that a second Ctrl-C cannot cut it short
-                writer.begin()
-                provenance = stack.enter_context(Provenance(writer, sweep))
+                stack.enter_context(interrupts.stopping_on_signals())
+                stack.callback(interrupts.deferred()(site.close))  # again, where no signal can cut it short
+                until_recorded = stack.enter_context(contextlib.ExitStack())
+                with interrupts.deferred():
+                    writer.begin()
+                    provenance = stack.enter_context(Provenance(writer, sweep))
             groups = {table: _prepare(writer, plan, table) for table in plan.works}
             if not plan.costs:
                 continue
             if page is None:
-                page = LivePage(site.start(), sweep, out)
-                log.info("Dashboard: %s   This sweep: %s", site.client.dashboard_link, page.link)
+                with interrupts.deferred():  # a cluster that is half made cannot be closed
+                    client = site.start()
+                until_recorded.enter_context(interrupts.needed())
+                page = LivePage(client, sweep, out)
+                log.info("Dashboard: %s   This sweep: %s", client.dashboard_link, page.link)
             progress = provenance.follow(Progress(plan), site)
-            tick = functools.partial(_tick, caught, provenance, page, progress)
+            tick = functools.partial(_tick, provenance, page, progress)
             try:
                 with progress.bar:
                     Execution(plan, groups, site, site.client, progress).run(tick)
@@ -104,9 +114,7 @@ def drive(sweep: Sweep, out: Path, site: Site) -> int:
         return len(provenance.failures)
 
 
-def _tick(caught: list[str], provenance: Provenance, page: LivePage, progress: Progress) -> None:
-    if caught:
-        raise WorkError(f"stopped by {caught[0]}")
+def _tick(provenance: Provenance, page: LivePage, progress: Progress) -> None:
     provenance.refresh()
     page.refresh(progress)
 
@@ -120,20 +128,3 @@ def _prepare(writer: Writer, plan: Plan, table: str) -> Group:
     group = writer.grow(table, work.layout)
     work.save(group, [])
     return group
-
-
-@contextlib.contextmanager
-def _catching_signals() -> Iterator[list[str]]:
-    """Note Ctrl-C and SIGTERM instead of dying of them, so that no write is cut short."""
-    caught: list[str] = []
-
-    def note(number: int, _: FrameType | None) -> None:
-        caught.append("Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name)
-
-    main = threading.current_thread() is threading.main_thread()
-    previous = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM) if main}
-    try:
-        yield caught
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)

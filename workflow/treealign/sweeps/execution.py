@@ -1,18 +1,20 @@
 """Feed a plan's tasks to dask and save their results as they come."""
 
 import itertools
+import pickle
 import time
 import uuid
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
 from distributed import Client, Future, KilledWorker, as_completed
 
-from ..clusters.site import Site
-from ..clusters.worker import VersionError, perform, version
-from ..errors import InputError, WorkError
+from .. import interrupts, units
+from ..clusters.site import Site, other_code
+from ..clusters.worker import OtherCodeError, sealed
+from ..errors import WorkError
 from ..experiments.tasks import Result, Task, describe_error
 from ..store.group import Group
 from .plan import Plan
@@ -23,6 +25,7 @@ SUBMIT_AT_ONCE = 50
 POLL_SECONDS = 0.05
 SAVE_SECONDS = (0.1, 5.0)
 SAVE_SHARE = 0.03  # of the time, within those limits
+MOST_CUTS = 2  # of one long task by retirement; once may be a late start
 
 
 class Execution:
@@ -40,26 +43,34 @@ class Execution:
         self.retrying, self.order, self.next_save = False, itertools.count(), 0.0
 
     def run(self, tick: Callable[[], None]) -> None:
-        """`tick` is called often, and may raise to stop. Whatever has finished by then is saved."""
+        """`tick` is called often. Whatever has finished is saved, even if something raises."""
         try:
-            while self._submit():
-                self._collect()
-                if time.monotonic() >= self.next_save:
-                    self._save()
+            while self._step():
                 self.site.tend(self.progress.work_left, len(self.flying))
+                self._check_cuts()
                 tick()
                 time.sleep(POLL_SECONDS)
         finally:
-            try:
-                self._collect(stopping=True)
-                self._save()
-            finally:
-                if self.client.status == "running":
-                    for future in self.flying:
-                        future.release()
+            with interrupts.deferred():
+                try:
+                    self._collect(stopping=True)
+                    self._save()
+                finally:
+                    if self.client.status == "running":
+                        for future in self.flying:
+                            future.release()
+
+    @interrupts.deferred()
+    def _step(self) -> bool:
+        """False once nothing is left."""
+        if not self._submit():
+            return False
+        self._collect()
+        if time.monotonic() >= self.next_save:
+            self._save()
+        return True
 
     def _submit(self) -> bool:
-        """False once nothing is left."""
         room = (max(self.site.slots, 1) if self.retrying else max(WINDOW, 4 * self.site.slots)) - len(
             self.flying
         )
@@ -71,10 +82,9 @@ class Execution:
             )
         for task in tasks:
             self.site.check_scheduler()
-            label = " ".join(f"{name}={value}" for name, value in task.describe().items())
-            key = (task.name, label, uuid.uuid4().hex[:12])
+            key = (task.name, _label(task), uuid.uuid4().hex[:12])
             future = self.client.submit(
-                perform, task, self.site.threads, version(), key=key, priority=-next(self.order)
+                pickle.loads, sealed(task, self.site.threads), key=key, priority=-next(self.order)
             )
             self.flying[future] = task
             self.landed.add(future)
@@ -92,16 +102,29 @@ class Execution:
                     self._fail(task.pieces([position]), error)
             elif isinstance(outcome, CancelledError):
                 fatal = WorkError("the scheduler was lost, or the tasks were cancelled there")
-            elif isinstance(error := outcome[1], VersionError):
-                fatal = InputError(f"{error}, and this is {version()}; install the same version on both")
+            elif isinstance(error := outcome[1], OtherCodeError):
+                fatal = other_code(*error.args)
             elif isinstance(error, KilledWorker):
                 self._fail(
-                    task.pieces(), "KilledWorker: every worker that ran it died, perhaps out of memory"
+                    task.pieces(),
+                    "KilledWorker: every worker that ran it died, perhaps out of memory or time",
                 )
             else:
+                self.site.look_soon()  # the worker may have other code
                 self._fail(task.pieces(), describe_error(error))
         if fatal and not stopping:
             raise fatal
+
+    def _check_cuts(self) -> None:
+        """A run that outlasts its workers would be begun again for ever."""
+        cuts = Counter(it.key for it in self.site.cut_runs)
+        if hopeless := {it.key: it.lifetime for it in self.site.cut_runs if cuts[it.key] >= MOST_CUTS}:
+            for future, task in self.flying.items():
+                if future.key in hopeless and not future.done():
+                    raise WorkError(
+                        f"[{task.table}] {_label(task)} has outlasted {MOST_CUTS} workers, which retire "
+                        f"after {units.duration(hopeless[future.key])}; {self.site.longer_life}"
+                    )
 
     def _fail(self, pieces: Sequence[Task], error: str) -> None:
         for task in pieces:
@@ -117,3 +140,7 @@ class Execution:
             del self.unsaved[table]
         pause = (time.monotonic() - started) / SAVE_SHARE
         self.next_save = time.monotonic() + min(max(pause, SAVE_SECONDS[0]), SAVE_SECONDS[1])
+
+
+def _label(task: Task) -> str:
+    return " ".join(f"{name}={value}" for name, value in task.describe().items())

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from ..clusters.site import Site
 from ..experiments.request import Sweep
+from ..fingerprint import CODE
 from ..store.writing import Writer
 from .progress import Progress
 
@@ -27,6 +28,7 @@ class Provenance:
             "name": sweep.name,
             "sweep": sweep.tables,
             "versions": versions | {"python": platform.python_version()},
+            "code": CODE,
             "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
             "outcome": "unfinished",
             "cores": 0,
