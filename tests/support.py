@@ -1,18 +1,22 @@
-"""Running the real commands, as real processes."""
+"""Running the real commands, and comparing what they leave."""
 
 import contextlib
+import io
+import logging
 import os
 import signal
 import socket
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import psutil
 import xarray as xr
 
 import treealign as ta
+from treealign.cli import main
 
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
@@ -25,6 +29,25 @@ def cli(*arguments, code=0, **options):
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+def cli_here(*arguments, code=0, cwd="."):
+    """As `cli`, in this process: two seconds sooner, where the process itself is not under test."""
+    log, out, err = logging.getLogger("treealign"), io.StringIO(), io.StringIO()
+    handlers, level = list(log.handlers), log.level
+    with (
+        contextlib.chdir(cwd),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+        warnings.catch_warnings(),
+    ):
+        try:
+            returned = main([str(it) for it in arguments])
+        finally:
+            log.handlers = handlers
+            log.setLevel(level)
+    assert returned == code, err.getvalue()
+    return subprocess.CompletedProcess(arguments, returned, out.getvalue(), err.getvalue())
 
 
 class Background:
@@ -46,16 +69,17 @@ class Background:
         return self.output
 
     def family(self):
-        return [
-            it
-            for it in psutil.process_iter(["status"])
-            if _group(it) == self.process.pid and it.info["status"] != "zombie"
-        ]
+        return group_members(self.process.pid)
 
     def end(self):
         with contextlib.suppress(ProcessLookupError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
+
+
+def group_members(group):
+    running = (it for it in psutil.process_iter(["status"]) if it.info["status"] != "zombie")
+    return [it for it in running if _group(it) == group]
 
 
 def _group(process):
@@ -65,15 +89,33 @@ def _group(process):
 
 def wait_for(condition, seconds=180):
     deadline = time.monotonic() + seconds
-    while not (found := condition()):
+    while True:
+        started = time.process_time()
+        if found := condition():
+            return found
         assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.1)
-    return found
+        time.sleep(min(0.05 + 5 * (time.process_time() - started), 0.5))  # reading a store is dear
 
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as server:
         return server.getsockname()[1]
+
+
+def cluster_file(folder, **changes):
+    """The values are TOML."""
+    table = {"kind": '"slurm"', "cores": 1, "memory": '"2 GB"', "walltime": '"01:30:00"', "max_jobs": 2}
+    lines = (f"{key} = {value}\n" for key, value in (table | {"host": '"127.0.0.1"'} | changes).items())
+    (folder / "cluster.toml").write_text("".join(lines))
+    return str(folder / "cluster.toml")
+
+
+def put_on_path(folder, scripts):
+    """Write these commands in shell, and return a PATH that finds them first."""
+    for name, text in scripts.items():
+        (folder / name).write_text(f"#!/bin/bash\n{text}\n")
+        (folder / name).chmod(0o755)
+    return f"{folder}:{os.environ['PATH']}"
 
 
 def runs_done(store):

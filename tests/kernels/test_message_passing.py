@@ -1,5 +1,7 @@
 import json
 import os
+import pickle
+import platform
 import re
 import subprocess
 import sys
@@ -21,35 +23,45 @@ GAPS = [[0, 0, 3, 0.2], [1, 1, 1, 0.3], [1, 0, 1, 0.1], [0, 1, 1, 0.1], [0, 0, 1
 
 
 def scores(a, b, model, depth, threads=1):
-    rounds = passing.pass_messages(schedule(a, b, model, depth), model, lambda _, it: Matrix(it), threads)
+    return scores_of(schedule(a, b, model, depth), model, threads)
+
+
+def scores_of(plan, model, threads=1):
+    rounds = passing.pass_messages(plan, model, lambda _, it: Matrix(it), threads)
     return [matrix.log_scores() for matrix in rounds]
 
 
-def check_references():
+def references():
     for name in ("sparse", "medium", "huge_range", "identical", "dense"):
         case = json.loads((REFERENCE / f"scores_{name}.json").read_text())
         a, b = (Graph(case["n"], np.array(case[key])) for key in ("edges_a", "edges_b"))
-        found = scores(a, b, build_model(case), max(map(int, case["log_scores"])))
+        yield case, schedule(a, b, build_model(case), max(map(int, case["log_scores"])))
+
+
+def check_references(cases):
+    for case, plan in cases:
+        found = scores_of(plan, build_model(case))
         for d, expected in case["log_scores"].items():
             brute.assert_logs_close(found[int(d) - 1], np.nan_to_num(np.array(expected, float), nan=-np.inf))
 
 
 def test_scores_match_the_authors_program():
-    check_references()
+    check_references(references())
 
 
-@pytest.mark.skipif(os.uname().machine != "x86_64", reason="these are x86 CPUs")
+@pytest.mark.slow
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="these are x86 CPUs")
 @pytest.mark.parametrize(("cpu", "packed"), [("haswell", r"vfmadd\d+pd.*ymm"), ("generic", r"\bmulpd")])
 def test_other_cpus_are_right_and_vectorised(cpu, packed, tmp_path):
+    """The schedules are made here, so that only the kernel with vectors in it is compiled again."""
     script = (
-        "from kernels import test_message_passing as t; t.check_references();"
+        "import pickle, sys; from kernels import test_message_passing as t;"
+        "t.check_references(pickle.load(sys.stdin.buffer));"
         "print(*t.passing.solve_classes.dispatcher.inspect_asm().values())"
     )
-    settings = {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
-    env = os.environ | settings | {"PYTHONPATH": str(REFERENCE.parents[1])}
-    code = subprocess.run(
-        [sys.executable, "-c", script], env=env, stdout=subprocess.PIPE, text=True, check=True
-    ).stdout
+    env = os.environ | {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
+    cases = pickle.dumps(list(references()))
+    code = subprocess.check_output([sys.executable, "-c", script], env=env, input=cases).decode()
     assert "zmm" not in code
     assert len(re.findall(packed, code)) > 1000
     assert len(re.findall(r"\b(v?mulsd|vfmadd\d+sd)", code)) < 50

@@ -63,6 +63,7 @@ def test_mean_of_l_and_of_its_inverse(lam):
         assert_mean(np.exp(-values), 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [

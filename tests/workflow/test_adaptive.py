@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import treealign as ta
-from support import assert_same_results, cli
+from support import assert_same_results, cli_here
 from treealign.sweeps.execution import Execution
 
 PRECISE = {
@@ -46,7 +46,7 @@ def test_seeds_and_samples_go_where_the_error_is(client, tmp_path):
     assert trees.samples[0] == 200 < trees.samples[1] < trees.samples[2] == 1000
     assert (trees.kl_stderr <= 0.025).values.tolist() == [True, True, False]
     assert ta.tree_kl(1.5, 0.7, 3, int(trees.samples[1]) // 2).kl_stderr.max() > 0.025
-    assert "28 of 28 runs done" in cli("status", tmp_path / "s.zarr").stdout
+    assert "28 of 28 runs done" in cli_here("status", tmp_path / "s.zarr").stdout
 
 
 def test_s_is_refined_around_each_crossover(client, tmp_path):
@@ -59,7 +59,7 @@ def test_s_is_refined_around_each_crossover(client, tmp_path):
     assert 0.7 < ta.analysis.tree_threshold(results["tree"]).s_c.item() < 0.82
 
 
-@pytest.mark.parametrize("spec", [PRECISE, BOUNDARY])
+@pytest.mark.parametrize("spec", [PRECISE, BOUNDARY | {"tree": BOUNDARY["tree"] | {"samples": 3000}}])
 def test_stopping_after_every_stage_changes_nothing(spec, client, tmp_path, monkeypatch):
     ta.run_sweep(spec, tmp_path / "whole.zarr", client)
     run, stops = Execution.run, 0

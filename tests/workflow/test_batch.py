@@ -5,27 +5,12 @@ import os
 import pytest
 
 import treealign as ta
-from support import ROOT, assert_same_results, cli, wait_for
+from support import ROOT, assert_same_results, cli_here, cluster_file, group_members, put_on_path, wait_for
 from treealign.clusters.batch import BatchSite
 from treealign.clusters.cluster_file import load_cluster
 
-CLUSTER = {
-    "kind": '"slurm"',
-    "cores": 1,
-    "memory": '"2 GB"',
-    "walltime": '"01:30:00"',
-    "max_jobs": 2,
-    "host": '"127.0.0.1"',
-}
 RUNS_THE_JOB = 'cp "$1" job.sh; bash job.sh > "s-logs/treealign-$$.err" 2>&1 & '
 RUNS_THE_JOB += 'echo $! > "pid-$$"; echo "Submitted batch job $$"'
-
-
-def cluster_file(folder, **changes):
-    (folder / "cluster.toml").write_text(
-        "".join(f"{key} = {value}\n" for key, value in (CLUSTER | changes).items())
-    )
-    return str(folder / "cluster.toml")
 
 
 def stand_in(folder, sbatch):
@@ -34,10 +19,7 @@ def stand_in(folder, sbatch):
         "scancel": 'echo "$1" >> cancelled; pkill -P "$(cat "pid-$1")"',
         "squeue": 'for f in pid-*; do [ "$(pgrep -P "$(cat "$f")")" ] && echo "${f#pid-}"; done; true',
     }
-    for name, text in scripts.items():
-        (folder / name).write_text(f"#!/bin/bash\n{text}\n")
-        (folder / name).chmod(0o755)
-    return {"cwd": folder, "env": os.environ | {"PATH": f"{folder}:{os.environ['PATH']}"}}
+    return {"cwd": folder, "env": os.environ | {"PATH": put_on_path(folder, scripts)}}
 
 
 @pytest.mark.parametrize(
@@ -61,9 +43,9 @@ def test_one_format_serves_every_batch_system(kind, directive, tmp_path):
         assert expected in script
 
 
-def test_dry_run_prints_the_shipped_files_script(short_sweep, tmp_path):
-    done = cli(
-        "sweep", short_sweep[0], "--cluster", ROOT / "sweeps/clusters/slurm.toml", "--dry-run", cwd=tmp_path
+def test_dry_run_prints_the_shipped_files_script(tmp_path):
+    done = cli_here(
+        "sweep", "quick", "--cluster", ROOT / "sweeps/clusters/slurm.toml", "--dry-run", cwd=tmp_path
     )
     assert "#SBATCH --cpus-per-task=8" in done.stdout and "--nworkers 8" in done.stdout
     assert not list(tmp_path.iterdir())
@@ -78,6 +60,7 @@ def test_dry_run_prints_the_shipped_files_script(short_sweep, tmp_path):
         ({"memory": 16}, "memory: must be an amount with its unit"),
         ({"walltime": '"soon"'}, "walltime: must be"),
         ({"maxjobs": 3}, "write `max_jobs`"),
+        ({"parallel_environment": '"smp"'}, "only SGE has one"),
         ({"options": "{ colour = 3 }"}, "colour"),
     ],
 )
@@ -104,7 +87,8 @@ def test_jobs_run_over_tls_and_are_cancelled(short_sweep, spawn, tmp_path):
     assert {f"pid-{it}" for it in (tmp_path / "cancelled").read_text().split()} == {
         it.name for it in tmp_path.glob("pid-*")
     }
-    wait_for(lambda: not driver.family(), 30)
+    sessions = {int(it.name.removeprefix("pid-")) for it in tmp_path.glob("pid-*")}
+    wait_for(lambda: not driver.family() and not any(map(group_members, sessions)), 30)
     assert not list(tmp_path.glob("s-logs/run-*"))  # the keys are gone
     assert_same_results(short_sweep[1], tmp_path / "s.zarr")
 
@@ -119,12 +103,13 @@ def test_jobs_run_over_tls_and_are_cancelled(short_sweep, spawn, tmp_path):
         ),
         (
             RUNS_THE_JOB,
-            {"python": '"/no such/python"', "connect_timeout": '"3 s"'},
+            {"python": '"/no such/python"', "connect_timeout": '"1 s"'},
             "/no such/python: No such file",
         ),
-        (RUNS_THE_JOB, {"prologue": '["sleep 20"]', "connect_timeout": '"2 s"'}, "no worker connected"),
+        (RUNS_THE_JOB, {"prologue": '["sleep 20"]', "connect_timeout": '"1 s"'}, "no worker connected"),
     ],
 )
-def test_jobs_that_never_work_give_a_message(sbatch, change, message, short_sweep, spawn, tmp_path):
+def test_jobs_that_never_work_give_a_message(sbatch, change, message, short_sweep, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", stand_in(tmp_path, sbatch)["env"]["PATH"])
     arguments = ["sweep", short_sweep[0], "--out", "s.zarr", "--cluster", cluster_file(tmp_path, **change)]
-    assert message in spawn("treealign", *arguments, **stand_in(tmp_path, sbatch)).finish(1, 120)
+    assert message in cli_here(*arguments, code=1, cwd=tmp_path).stderr

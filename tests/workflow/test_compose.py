@@ -9,18 +9,23 @@ import urllib.request
 
 import pytest
 import yaml
+from distributed import Client
 
 from support import ROOT, assert_same_results, free_port, wait_for
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("docker-compose"), reason="needs docker-compose")
 def test_compose_accepts_the_file():
     services = yaml.safe_load(subprocess.check_output(["docker-compose", "config"], cwd=ROOT))["services"]
     (published,) = [port for service in services.values() for port in service.get("ports", [])]
     assert "127.0.0.1" in str(published) and "8787" in str(published)
     assert all(service["mem_limit"] and service["user"] == "1000:1000" for service in services.values())
+    assert any(
+        re.search(r":/results:(rw,)?z|'selinux': 'z'", str(it)) for it in services["driver"]["volumes"]
+    )
     assert "quick" in services["driver"]["command"]
 
 
@@ -48,6 +53,8 @@ def test_each_services_command_runs_on_loopback(short_sweep, spawn, tmp_path):
         start(name)
         wait_for(lambda: not subprocess.run(check, capture_output=True).returncode)  # noqa: B023
     start("driver").finish(0)
+    with Client(f"127.0.0.1:{ports['8786']}", set_as_default=False) as client:
+        assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.allowed_failures) == 2
     assert (
         b'"done": 24'
         in urllib.request.urlopen(f"http://127.0.0.1:{ports['8787']}/treealign-state.json").read()

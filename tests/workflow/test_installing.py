@@ -2,9 +2,13 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 from support import ROOT
+from treealign.fingerprint import CODE
 
 
+@pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
@@ -23,6 +27,10 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).count(str(tmp_path))
         == 2
     )
+    # A driver in a checkout must accept workers that have installed it.
+    script = "from treealign import fingerprint as it; print(it.CODE, it.__file__)"
+    found = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert found.startswith(f"{CODE} {tmp_path}")
 
 
 def test_help_imports_nothing_slow():

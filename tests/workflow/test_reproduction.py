@@ -10,10 +10,12 @@ import xarray as xr
 
 import treealign as ta
 from reproduction.choosing import STUDIES
+from reproduction.publishing import write_figure
 from reproduction.study import Claim
 from support import ROOT
 from treealign.experiments import EXPERIMENTS
 from treealign.sweeps.spec import load_sweep
+from treealign_dashboards.chart import Chart
 
 
 def script(name, *arguments, code=0):
@@ -25,7 +27,7 @@ def script(name, *arguments, code=0):
 
 def test_a_figure_is_run_drawn_and_checked(client, tmp_path):
     script("run", "threshold", "--out", tmp_path, "--scheduler", client.scheduler.address)
-    assert {it.suffix for it in (tmp_path / "figures").iterdir()} == {".png", ".pdf", ".csv"}
+    assert {it.suffix for it in (tmp_path / "figures").glob("[!.]*")} == {".png", ".pdf", ".csv"}
     with (tmp_path / "figures/threshold.csv").open() as table:
         drawn = [float(row["y"]) for row in csv.DictReader(table) if row["series"] == "fraction matched"]
     stored = xr.open_zarr(tmp_path / "threshold.zarr", group="alignment").threshold_fraction.sel(d=10)
@@ -40,6 +42,13 @@ def test_the_check_fails_without_a_peak_or_without_results(client, tmp_path):
     assert "does not hold: The overlap peaks" in script("check", "depth", "--stores", tmp_path, code=1)
     ta.run_sweep({"alignment": shallow | {"n": 50, "depth": 4}}, tmp_path / "depth.zarr", client)
     assert "points without results" in script("check", "depth", "--stores", tmp_path, code=2)
+
+
+def test_a_figure_does_not_replace_a_users_file(tmp_path):
+    (tmp_path / "depth.csv").write_text("mine")
+    with pytest.raises(ta.InputError, match=r"depth\.csv is not treealign's"):
+        write_figure(tmp_path, "depth", [Chart("depth", "", "", "")])
+    assert (tmp_path / "depth.csv").read_text() == "mine"
 
 
 def nonsense(sweep, rng):

@@ -32,8 +32,8 @@ def submit(spawn, tmp_path):
     return start
 
 
-def test_a_cancelled_job_is_replaced(submit, long_sweep, tmp_path):
-    driver = submit(long_sweep[0], CLUSTER % (2, "00:10:00"))
+def test_a_cancelled_job_is_replaced(submit, held_sweep, hold, tmp_path):
+    driver = submit(held_sweep[0], CLUSTER % (2, "00:10:00"))
     wait_for(lambda: runs_done(tmp_path / "s.zarr"))
     (first,) = jobs()
     subprocess.run(["scancel", first], check=True)
@@ -42,9 +42,10 @@ def test_a_cancelled_job_is_replaced(submit, long_sweep, tmp_path):
         in urllib.request.urlopen(re.search(r"http://127.0.0.1:\d+/treealign", driver.output)[0]).read()
     )
     wait_for(lambda: set(jobs()) - {first})
+    hold.unlink()
     driver.finish(0)
     assert not jobs()
-    assert_same_results(long_sweep[1], tmp_path / "s.zarr")
+    assert_same_results(held_sweep[1], tmp_path / "s.zarr")
 
 
 def test_workers_retire_before_their_walltime_and_ctrl_c_cancels(submit, tmp_path):

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import treealign as ta
-from support import ROOT, assert_kept, assert_same_results, cli, snapshot
+from support import ROOT, assert_kept, assert_same_results, cli_here, snapshot
 from treealign.store import durable
 from treealign.store.writing import Writer
 from treealign.sweeps.plan import Plan
@@ -70,7 +70,7 @@ def test_a_damaged_chunk_is_named_and_recomputed(chunk, cut, client, tmp_path, c
 def test_status_names_damage(client, tmp_path):
     ta.run_sweep({"alignment": RUNS}, tmp_path / "s.zarr", client)
     (tmp_path / "s.zarr/alignment/overlap/c.0.0.0.0.0").write_bytes(b"")
-    assert "alignment/overlap/c.0.0.0.0.0 is truncated" in cli("status", tmp_path / "s.zarr").stdout
+    assert "alignment/overlap/c.0.0.0.0.0 is truncated" in cli_here("status", tmp_path / "s.zarr").stdout
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_status_names_damage(client, tmp_path):
 )
 def test_another_folder_is_refused_untouched(name, content, message, tmp_path):
     (tmp_path / name).write_text(content)
-    assert message in cli("sweep", "quick", "--out", tmp_path, code=2).stderr
+    assert message in cli_here("sweep", "quick", "--out", tmp_path, code=2).stderr
     assert [(it.name, it.read_text()) for it in tmp_path.iterdir()] == [(name, content)]
 
 
@@ -145,7 +145,7 @@ def test_merge_gives_what_one_sweep_would(client, tmp_path):
     stores = [tmp_path / f"{k}.zarr" for k in range(3)]
     for spec, store in zip(parts, stores, strict=True):
         ta.run_sweep(spec, store, client)
-    cli("merge", *stores, "--out", tmp_path / "merged.zarr")
+    cli_here("merge", *stores, "--out", tmp_path / "merged.zarr")
     ta.run_sweep(
         {"alignment": RUNS | {"seeds": 6}, "tree": TREES | {"samples": 900}}, tmp_path / "one.zarr", client
     )

@@ -1,7 +1,7 @@
 import pytest
 
 import treealign as ta
-from support import ROOT, cli
+from support import ROOT, cli_here
 from treealign.sweeps.spec import load_sweep
 
 GOOD = {"n": 50, "lam": 1.5, "s": 0.7, "depth": 3, "seeds": 2}
@@ -36,7 +36,7 @@ GOOD = {"n": 50, "lam": 1.5, "s": 0.7, "depth": 3, "seeds": 2}
         ({"ensemble": "table", "lam": None, "s": None, "q": [[1, 0, 1, 1.0]]}, "q: is not symmetric"),
         ({"stderr": 0.01}, "stderr and max_seeds go together"),
         ({"boundary": {"overlap": 0.1, "tolerance": 0.01}}, "boundary: needs at least two values of s"),
-        ({"n": 10**6, "depth": 20}, r"needs about [\d.]+ TB of memory"),
+        pytest.param({"n": 10**6, "depth": 20}, r"needs about [\d.]+ TB of memory", marks=pytest.mark.slow),
         ({"n": 500, "lam": 20}, "too large for the tree method"),
     ],
 )
@@ -53,7 +53,7 @@ def test_a_mistake_is_named_before_anything_is_written(change, message, tmp_path
 )
 def test_the_command_exits_with_2(text, message, tmp_path):
     (tmp_path / "bad.toml").write_text(text)
-    assert message in cli("sweep", "bad.toml", cwd=tmp_path, code=2).stderr
+    assert message in cli_here("sweep", "bad.toml", cwd=tmp_path, code=2).stderr
 
 
 def test_ranges_include_stop_and_hit_typed_numbers():

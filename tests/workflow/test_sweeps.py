@@ -1,6 +1,4 @@
 import re
-import subprocess
-import sys
 import threading
 import warnings
 
@@ -10,7 +8,7 @@ import pytest
 import xarray as xr
 
 import treealign as ta
-from support import assert_kept, assert_same_results, cli, snapshot
+from support import assert_kept, assert_same_results, cli, cli_here, snapshot
 from treealign import machine
 from treealign.clusters.worker import _MemoryGate
 from treealign.sweeps.plan import Plan
@@ -92,14 +90,14 @@ def test_the_commands_from_a_file_to_a_report(client, tmp_path):
     (tmp_path / "mine.toml").write_text(text)
     assert re.search(
         r"[\d.e-]+ core-hours(?s:.*)peak memory: \d+ MB",
-        cli("sweep", "mine.toml", "--dry-run", cwd=tmp_path).stdout,
+        cli_here("sweep", "mine.toml", "--dry-run", cwd=tmp_path).stdout,
     )
     assert not (tmp_path / "mine.zarr").exists()
 
     done = cli("sweep", "mine.toml", "--workers", 1, cwd=tmp_path)
     assert "http://127.0.0.1:" in done.stderr and "remaining" in done.stderr
     assert str(tmp_path / "mine-report/index.html") in done.stdout
-    assert "12 of 12 runs done" in cli("status", tmp_path / "mine.zarr").stdout
+    assert "12 of 12 runs done" in cli_here("status", tmp_path / "mine.zarr").stdout
     for name in (
         "alignment-phase-diagram.png",
         "alignment-overlap-depth.pdf",
@@ -111,19 +109,6 @@ def test_the_commands_from_a_file_to_a_report(client, tmp_path):
     assert_same_results(tmp_path / "mine.zarr", tmp_path / "two-workers.zarr")
     means = pd.read_csv(tmp_path / "mine-report/alignment-means.csv").set_index(["n", "lam", "s", "d"])
     np.testing.assert_allclose(means.overlap.to_xarray(), results["alignment"].overlap.mean("seed"))
-
-
-def test_a_script_needs_no_main_guard(tmp_path):
-    (tmp_path / "script.py").write_text(
-        f"import treealign as ta\nprint(ta.run_sweep({ {'alignment': RUNS} }, "
-        "'s.zarr')['alignment'].overlap.count().item())"
-    )
-    assert (
-        subprocess.run(
-            [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=200
-        ).stdout
-        == "36\n"
-    )
 
 
 @pytest.mark.parametrize(
