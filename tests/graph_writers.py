@@ -146,6 +146,7 @@ EDGE_LISTS = {
     "date first": Writer(lines("{date} 12:00:00,{u},{v},{w}")),
     "relation between": Writer(lines("{u}\tbinds\t{v}"), False),
     "counts first": Writer(lambda graph: lines("{u} {v} {w}", "{n} {m}\n")(numbered(graph)), True, 1),
+    "joined files": Writer(lambda graph: 2 * frame(graph).to_csv(index=False)),
     "UTF-16": Writer(lambda graph: PLAIN(graph).encode("utf-16")),
 }
 OTHERS = {
@@ -159,6 +160,19 @@ OTHERS = {
     "adjacency list, both ways": Writer(neighbours("{} {}\n", " "), False),
     "adjacency list, colons": Writer(neighbours("{}: {}\n", ", "), False),
     "adjacency list, packed": Writer(neighbours("{}\t{}\n", ","), False),
+    "adjacency list, spaces in a field": Writer(neighbours("{},{}\n", " "), False),
+    "adjacency list, counted": Writer(
+        lambda graph: (
+            f"{len(graph)}\n"
+            + "".join(f"{u} {len(graph[u])} {' '.join(map(str, graph[u]))}\n" for u in graph)
+        ),
+        False,
+    ),
+    "Cytoscape table": Writer(
+        lines('"7{k}","pp","{u} (pp) {v}","{w}"', '"SUID","interaction","name","strength"\n')
+    ),
+    "printed pairs": Writer(lambda graph: "\n".join(map(str, edges(graph)))),
+    "printed dict": Writer(lambda graph: str(nx.to_dict_of_dicts(graph))),
     "multiline": Writer(by_networkx(nx.write_multiline_adjlist)),
     "SIF": Writer(neighbours("{} pp {}\n", " "), False),
     "LGL": Writer(

@@ -161,6 +161,8 @@ def test_plain_lists_are_not_taken_for_something_else(text, tmp_path):
     ("text", "notice"),
     [
         ("4 5\n5 6\n4.0 6\n", "'4' and '4.0' look alike"),
+        ("ash elm\nElm fir\n", "'elm' and 'Elm' look alike"),
+        ("id,node1,node2\n1,4,5\n2,5,6\nTotal,9,11\n", "line 4: .* if it is a sum"),
         ("007 8\n008 7\n", "look alike"),
         ("p q\nq -\nr -\n", "'-' is read as a vertex"),
         (numbered_lines("x{group} y{group} {k}"), "29 rows give only 7 edge.*--columns"),
@@ -173,7 +175,7 @@ def test_plain_lists_are_not_taken_for_something_else(text, tmp_path):
         ("p edge 3 3\ne 1 2\ne 2 3\n", "declares 3 edges, but has 2"),
         ('*Vertices 3\n1 "p"\n2 "p"\n3 "q"\n*Edges\n1 2\n', "go by their ids"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_doubts_are_told(text, notice, tmp_path):
     assert re.search(notice, read_saved(tmp_path / "graph", text)[1])
@@ -195,12 +197,13 @@ def two_files(file):
         ("<!DOCTYPE html><html>", "a web page"),
         ("// ours\ndigraph G {\n a -> b\n}", "DOT"),
         ("0,1,0,0,1\n0,0,1,0,0\n0,0,0,1,0\n1,0,0,0,0\n", "4 rows of 5 numbers"),
+        (",p,q,r,s,hue\np,0,0,0,1,red\nq,0,0,0,1,red\nr,0,0,0,1,tan\ns,1,1,1,0,red\n", "looks like a matrix"),
         (",p,q,p\np,0,1,0\nq,1,0,1\np,0,1,0\n", "two rows called 'p'"),
         ("*Vertices 2\n*Edges\n1 3\n", "line 3: '3' is not a vertex from 1 to 2"),
         ("*Vertices 99999999999\n*Edges\n1 3\n", "far more than it lists"),
         ('{"nodes": [{"id": 1}], "links": [{"source": 1}]}', 'a "source" and a "target"'),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_refusals_name_the_cause(content, message, tmp_path):
     with pytest.raises(ta.InputError, match=message):

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,13 +12,18 @@ import pandas as pd
 from treealign_kernels.arrays import Floats, Ints
 
 from .labelled import LabelledGraph, distinct
+from .lookup import as_text
 from .notices import notify
 from .packed import factorized, strings
 from .tables.evidence import PLACEHOLDERS
+from .tables.splitting import NUMBER
 
 PLAIN_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\n)*+")
-DECIMAL_LABEL = re.compile(r"-?[0-9]+\.0+")
+DECIMAL_LABEL = re.compile(
+    r"-?[0-9]{1,18}\.0+|-?[0-9](\.[0-9]+)?[eE]\+(0[0-9]|1[0-4])"
+)  # floats are exact below 1e15
 ENOUGH_ROWS = 20  # in fewer, a column may fail to repeat by chance
+MOST_STRAYS, LEAST_AMONG_STRAYS = 2, 10  # words, which are one line, among so many labels
 LEAST_KEPT = 1 / 3  # of the rows; a list with each edge both ways keeps half
 LEAST_ZEROS, LEAST_LISTED = 0.1, 0.9  # shares of the rows, and of all pairs, in a matrix written as a list
 
@@ -58,6 +64,13 @@ def _plain_digits(labels: list[Any]) -> bool:
     return bool(PLAIN_NUMBERS.fullmatch(joined)) and joined.count("\n") == len(labels)
 
 
+def _as_whole(label: str) -> str:
+    """4.0 and 4e+00 become 4."""
+    if not DECIMAL_LABEL.fullmatch(label):
+        return label
+    return as_text(float(label)) if "+" in label else label.partition(".")[0]
+
+
 def with_whole_numbers(name: str, found: Numbered) -> Numbered:
     """A column with a gap in it is saved as 4.0, beside another that says 4."""
     for side in found.ends.T:
@@ -65,9 +78,7 @@ def with_whole_numbers(name: str, found: Numbered) -> Numbered:
         if top is None or not DECIMAL_LABEL.fullmatch(found.labels[top]):
             continue
         decimal = np.array([bool(DECIMAL_LABEL.fullmatch(it)) for it in found.labels] + [True])
-        plain = [
-            it.partition(".")[0] if flag else it for it, flag in zip(found.labels, decimal, strict=False)
-        ]
+        plain = list(map(_as_whole, found.labels))
         codes, labels = pd.factorize(np.array(plain, object))
         if decimal[side].all() and len(labels) < len(plain):
             notify(
@@ -97,15 +108,25 @@ def doubt_labels(name: str, labels: Sequence[str], ends: Ints) -> None:
     joined = "\n".join(labels)
     if not joined.isascii():
         _doubt_twins(name, labels, [unicodedata.normalize("NFKC", it) for it in labels])
-    if ".0" in joined:
-        _doubt_twins(
-            name, labels, [it.partition(".")[0] if DECIMAL_LABEL.fullmatch(it) else it for it in labels]
+    if "." in joined or "+" in joined:
+        _doubt_twins(name, labels, list(map(_as_whole, labels)))
+    if joined != joined.lower() and joined != joined.upper():
+        _doubt_twins(name, labels, [it.lower() for it in labels])
+    # A total below the edges, or a header among them.
+    words = list(
+        islice((it for it in labels if not it.isdigit() and not NUMBER.fullmatch(it)), MOST_STRAYS + 1)
+    )
+    strays = [it for it in words if it not in PLACEHOLDERS]
+    if strays and len(words) <= MOST_STRAYS and len(labels) >= LEAST_AMONG_STRAYS:
+        notify(
+            f"{name}: {strays[0]!r} is read as a vertex, though the others are numbers; if it is none, "
+            "remove its line"
         )
     if not len(ends):
         return
     uses = [np.bincount(side, minlength=len(labels)) for side in ends.T]
     if not np.minimum(*uses).any():
-        _doubt_twins(name, labels, [it.casefold().strip("'()[]{},;: ").lstrip("0") for it in labels])
+        _doubt_twins(name, labels, [it.strip("'()[]{},;: ").lstrip("0") for it in labels])
     for k in map(labels.index, sorted(PLACEHOLDERS.intersection(labels))):
         if uses[0][k] or uses[1][k]:
             notify(f"{name}: {labels[k]!r} is read as a vertex; if it means a missing label, remove its rows")

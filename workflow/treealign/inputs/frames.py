@@ -12,12 +12,10 @@ from .labelled import LabelledGraph, Wanted
 from .lookup import as_text
 from .matrix_labels import are_counters, from_labelled_matrix, respelt
 from .notices import notify
-from .tables.columns import Origin, label_columns
+from .tables.columns import WIDEST_PLAIN_LIST, Origin, are_matrix_cells, label_columns
 from .tables.evidence import Column
 from .tables.table import HEAD_LINES, SAMPLE_LINES
 from .tables.values import value_columns
-
-WIDEST_EDGES = 4  # columns that are merely numbered; a wider frame of that kind is a matrix
 
 
 def from_frame(
@@ -44,7 +42,7 @@ def from_frame(
     names = [str(it) for it in frame.columns]
     columns = [Column(it, _texts(sample.iloc[:, k]), k) for k, it in enumerate(names)]
     ends = label_columns(Origin(name, step > 1, cure), columns)
-    if frame.shape[1] > WIDEST_EDGES and all(columns[k].zero_share > 1 / 3 for k in ends):
+    if are_matrix_cells(columns, ends):
         raise InputError(
             f"{name} looks like a matrix, but its index and its columns have no labels in common; name both"
         )
@@ -91,7 +89,9 @@ def _is_matrix(frame: pd.DataFrame, moved: bool) -> bool:
         return True
     if pd.api.types.is_numeric_dtype(frame.index):
         return (
-            len(columns) > WIDEST_EDGES and frame.index.is_unique and 2 * both >= max(len(rows), len(columns))
+            len(columns) > WIDEST_PLAIN_LIST
+            and frame.index.is_unique
+            and 2 * both >= max(len(rows), len(columns))
         )
     return both > 1 and 2 * both >= min(len(rows), len(columns))
 

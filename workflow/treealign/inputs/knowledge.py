@@ -14,7 +14,7 @@ from .lookup import look_up, text_index, vertices
 from .notices import notify
 from .pair_files import PairFile, pairs_of_file
 from .pair_lists import LabelPairs, label_array, pairs_of_object
-from .pair_order import doubt_order
+from .pair_order import doubt_order, swapped_pairs
 
 # Real lists of pairs have a few rows that repeat a vertex, or that name one which an edge list cannot show
 # because it has no edge. A larger share means the wrong file.
@@ -107,13 +107,9 @@ def _usable(listed: LabelPairs, pairs: Ints, a: LabelledGraph, b: LabelledGraph)
 
 
 def _check_not_reversed(listed: LabelPairs, fitting: int, a: LabelledGraph, b: LabelledGraph) -> None:
-    if listed.lines is None:
-        in_a, in_b = vertices(listed.b, a), vertices(listed.a, b)
-    else:
-        in_a, in_b = look_up(listed.b, text_index(a)), look_up(listed.a, text_index(b))
-    if (swapped := int(((in_a >= 0) & (in_b >= 0)).sum())) > max(fitting, (1 - FEW) * len(in_a)):
+    if (swapped := len(swapped_pairs(listed, a, b))) > max(fitting, (1 - FEW) * len(listed.a)):
         raise InputError(
-            f"{listed.source}: {fitting} of {len(in_a)} pairs name a vertex of A and then one of B, but "
+            f"{listed.source}: {fitting} of {len(listed.a)} pairs name a vertex of A and then one of B, but "
             f"{swapped} fit in the reverse order; swap the columns, or head them b,a"
         )
 

@@ -31,6 +31,11 @@ def respelt(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list[Hasha
         text = re.sub(r"[^\w.]", ".", as_text(label))
         spellings |= {text: label} if text[:1].isalpha() else {f"X{text}": label, f"V{text}": label}
     spellings |= {as_text(it): it for it in rows}
+    folded = {text.casefold(): label for text, label in spellings.items()}
+    if not any(as_text(it) in spellings for it in columns) and all(
+        as_text(it).casefold() in folded for it in columns
+    ):
+        return [folded[as_text(it).casefold()] for it in columns]
     return [spellings.get(as_text(it), it) for it in columns]
 
 

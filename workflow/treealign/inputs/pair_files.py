@@ -68,7 +68,7 @@ def pairs_of_file(
     if not paired.any():
         raise empty
     values = numbers_of(cells[0][paired], source.name, lines[paired], "remove the line") if valued else None
-    return LabelPairs(source.name, a[paired], b[paired], values, lines[paired])
+    return LabelPairs(source.name, a[paired], b[paired], values, lines[paired], (in_a, in_b))
 
 
 def _body(table: Table, in_a: dict[str, int], in_b: dict[str, int]) -> Body:

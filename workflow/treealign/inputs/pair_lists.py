@@ -19,6 +19,7 @@ class LabelPairs(NamedTuple):
     b: Any
     values: Floats | None = None
     lines: Ints | None = None  # only from a file, whose labels are text
+    spellings: tuple[dict[str, int], dict[str, int]] | None = None  # which find their vertices in A and B
 
     def where(self, row: int) -> str:
         return self.source if self.lines is None else f"{self.source}, line {self.lines[row]}"

@@ -6,23 +6,30 @@ from treealign_kernels.arrays import Ints
 from treealign_kernels.graph.graph import Graph
 
 from .labelled import LabelledGraph
-from .lookup import look_up, text_index, vertices
+from .lookup import look_up, vertices
 from .notices import notify
 from .pair_lists import LabelPairs
 
 FAR_BETTER = 4  # times; right pairs of very noisy graphs do not lose to chance by so much
 LEAST_EVIDENCE = 5  # edges kept, or pairs whose degrees are compared
+MOST_COMPARED = 100_000  # pairs; more would only take longer
+
+
+def swapped_pairs(listed: LabelPairs, a: LabelledGraph, b: LabelledGraph, most: int | None = None) -> Ints:
+    """The pairs that the first `most` rows give if B's label comes first."""
+    first, second = listed.b[:most], listed.a[:most]
+    if listed.spellings:
+        pairs = np.column_stack((look_up(first, listed.spellings[0]), look_up(second, listed.spellings[1])))
+    else:
+        pairs = np.column_stack((vertices(first, a), vertices(second, b)))
+    return pairs[(pairs >= 0).all(axis=1)]
 
 
 def doubt_order(listed: LabelPairs, pairs: Ints, a: LabelledGraph, b: LabelledGraph) -> None:
     """Compare the edges that each order keeps; with too few of them, compare degrees."""
     if len(pairs) < LEAST_EVIDENCE:
         return
-    if listed.lines is None:
-        swapped = np.column_stack((vertices(listed.b, a), vertices(listed.a, b)))
-    else:
-        swapped = np.column_stack((look_up(listed.b, text_index(a)), look_up(listed.a, text_index(b))))
-    swapped = swapped[(swapped >= 0).all(axis=1)]
+    pairs, swapped = pairs[:MOST_COMPARED], swapped_pairs(listed, a, b, MOST_COMPARED)
     if 2 * len(swapped) < max(len(pairs), 2 * LEAST_EVIDENCE):
         return
     kept, kept_swapped = (_kept_edges(it, a.graph, b.graph) for it in (pairs, swapped))

@@ -11,7 +11,18 @@ from ..frames import from_frame
 from ..labelled import LabelledGraph, Wanted, as_file_graph
 from ..source import Source
 from ..unpacking import zip_members
-from . import arrays, edge_index, edge_list, markup, matrix, neighbour_lists, node_link, numbered
+from . import (
+    adjacency_list,
+    arrays,
+    cytoscape_table,
+    edge_index,
+    edge_list,
+    markup,
+    matrix,
+    neighbour_lists,
+    node_link,
+    numbered,
+)
 
 Reader = Callable[[Source, Wanted], LabelledGraph]
 
@@ -54,7 +65,7 @@ MARKED = {
     "gml": Format(lambda it: markup.GML_START.search(it.head), markup.read_gml),
     "pajek": Format(_begins(numbered.PAJEK_START), numbered.read_pajek),
     "leda": Format(_begins(numbered.LEDA_START), numbered.read_leda),
-    "json": Format(_begins(node_link.JSON_START), node_link.read_json),
+    "json": Format(node_link.is_json, node_link.read_json),
 }
 # These are told apart by their shape. A sheet of a workbook may be any of them.
 SHAPED = {
@@ -64,11 +75,12 @@ SHAPED = {
     "metis": Format(numbered.is_metis, numbered.read_metis),
     "matrix": Format(matrix.is_matrix, matrix.read_matrix),
     "edgeindex": Format(edge_index.is_edge_index, edge_index.read_edge_index),
+    "cytoscape": Format(cytoscape_table.is_cytoscape_table, cytoscape_table.read_cytoscape_table),
     "sif": Format(neighbour_lists.is_sif, neighbour_lists.read_sif),
     "adjlist": Format(
-        neighbour_lists.is_adjacency_list,
-        neighbour_lists.read_adjacency_list,
-        partial(neighbour_lists.read_adjacency_list, guessed=True),
+        adjacency_list.is_adjacency_list,
+        adjacency_list.read_adjacency_list,
+        partial(adjacency_list.read_adjacency_list, guessed=True),
     ),
     "edgelist": Format(lambda _: True, _read_edges, partial(_read_edges, guessed=True)),
 }
@@ -88,7 +100,7 @@ NOT_READ = {
     "an HDF5 file": rb"\x89HDF",
     "a file of R's own": rb"RD[ABX][23]\n|X\n\0\0",
     "a Feather file": rb"ARROW1\0",
-    "an archive other than zip": rb"(?s).{257}ustar|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|PK\x03\x04",
+    "an archive other than zip": rb"(?s).{257}ustar *\0|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|PK\x03\x04",
     "a web page, so the download may have failed": rb"(?i)\s*<(!doctype html|html)",
     "a Git LFS pointer, and not the file that it stands for": rb"version https://git-lfs",
     "in the DOT format": rb"(?i)(\s*(//|#|/\*).*\n)*+\s*(strict )?(di)?graph\b[^\n{,]*\s*\{(?!'|\}\s)",

@@ -13,7 +13,7 @@ from ..labelled import LabelledGraph, Wanted, distinct, from_edges
 from ..notices import excerpt, notify
 from ..packed import factorized, strings
 from ..source import Source
-from ..tables.columns import Origin, label_columns
+from ..tables.columns import Origin, are_matrix_cells, label_columns
 from ..tables.evidence import Column, shared_count
 from ..tables.headers import Body, body_of
 from ..tables.row_checks import RowChecks
@@ -23,6 +23,7 @@ from ..tables.values import numbers_of, value_columns
 from .count_line import below_count_line, counted_labels
 
 KONECT = re.compile(r"%\s*(sym|asym|bip)\b")  # the first line of that collection's files
+TOTALS = ("total", "totals", "sum", "grand total")
 LEAST_ROWS_FOR_HEADER = 5  # with fewer, an edge that stands apart is nothing unusual
 
 
@@ -40,6 +41,12 @@ def read_edge_list(source: Source, wanted: Wanted, guessed: bool = False) -> Lab
     needed = list(dict.fromkeys(k for k in (*ends, weight, kind, presence) if k is not None))
     checks = RowChecks(table, body, ends)
     lines, found = table.columns(needed, body.rows[0].line, body.width, checks.inspect, pack=True)
+    if (again := _repeated_header(body, ends, found)).any():
+        notify(
+            f"{table.name}, line {lines[again][0]}: skipped the header, which is there {again.sum()} more "
+            "time(s)"
+        )
+        lines, found = lines[~again], [it[~again] for it in found]
     cells = dict(zip(needed, found, strict=True))
 
     konect = next((it[1] for line in table.preamble[:1] if (it := KONECT.match(line))), "")
@@ -66,7 +73,11 @@ def read_edge_list(source: Source, wanted: Wanted, guessed: bool = False) -> Lab
     edge_columns.doubt_labels(table.name, labels, pairs[edges])
     if not table.dialect.columns:
         edge_columns.doubt_columns(table.name, graph, pairs[edges], body.width > 2)
-        _doubt_other_columns(table.name, columns, ends, needed)
+        _doubt_other_columns(table.name, body, columns, ends, needed)
+    if (last := body.rows[-1]).fields[0].casefold() in TOTALS and columns[0].counts[last.fields[0]] == 1:
+        notify(
+            f"{table.name}, line {last.line}: {excerpt(last.text)} is read as data; if it is a sum, remove it"
+        )
     if table.dialect.header is None and (body.commented or not body.names):
         _doubt_first_row(table, body, graph, pairs[0])
     return graph
@@ -92,7 +103,23 @@ def _ends(table: Table, body: Body, columns: list[Column]) -> tuple[int, int]:
         spaced=table.delimiter == " ",
         line=body.rows[0].line,
     )
-    return label_columns(origin, columns)
+    ends = label_columns(origin, columns)
+    cornered = len(columns) > 2 and not body.rows[0].fields[0]
+    if are_matrix_cells(columns, (1, 2) if cornered and ends == (0, 1) else ends):
+        raise InputError(
+            f"{table.name} looks like a matrix with more than labels beside it; leave one row of labels "
+            "above and one column of them in front, or give --columns if it lists edges"
+        )
+    return ends
+
+
+def _repeated_header(body: Body, ends: tuple[int, int], found: list[Any]) -> Any:
+    """The rows whose two labels are the names of their columns."""
+    again = np.full(len(found[0]), not body.commented and max(ends) < len(body.names))
+    for k, cells in zip(ends, found, strict=False) if again.any() else ():
+        name = body.names[k]
+        again &= (cells == (name.encode() if cells.dtype.kind == "S" else name)) & (not name.isdigit())
+    return again
 
 
 def _presence_column(columns: list[Column], ends: tuple[int, int]) -> int | None:
@@ -114,15 +141,21 @@ def _vertices(name: str, first: Any, second: Any, declared: int, two_sided: bool
     return edge_columns.in_order_of_size(found)
 
 
-def _doubt_other_columns(name: str, columns: list[Column], ends: tuple[int, int], used: list[int]) -> None:
+def _doubt_other_columns(
+    name: str, body: Body, columns: list[Column], ends: tuple[int, int], used: list[int]
+) -> None:
+    cure = "if each line lists a vertex and its neighbours, say --format adjlist"
+    widths = {len(row.fields) for row in body.rows} - {1}
+    if not body.names and len(widths) > 2 and max(widths) == body.width:  # a longer row has been told of
+        notify(
+            f"{name}: its lines have {min(widths)} to {max(widths)} fields, of which two are labels; {cure}"
+        )
+        return
     for k, other in enumerate(columns):
         if k not in used and not other.numeric and not other.name:
             shared = max(shared_count(other, columns[end]) for end in ends)
             if 2 * shared > len(other.counts):
-                notify(
-                    f"{name}: column {k + 1} holds labels too, but is not used; if each line lists a vertex "
-                    "and its neighbours, say --format adjlist"
-                )
+                notify(f"{name}: column {k + 1} holds labels too, but is not used; {cure}")
                 return
 
 

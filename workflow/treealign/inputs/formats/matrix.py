@@ -13,6 +13,7 @@ from ..labelled import LabelledGraph, Wanted
 from ..matrix_labels import are_counters, from_labelled_matrix, look_adjacent, respelt
 from ..notices import excerpt, notify
 from ..source import Source
+from ..tables.columns import WIDEST_PLAIN_LIST
 from ..tables.evidence import PLACEHOLDERS
 from ..tables.headers import MOST_TITLES
 from ..tables.splitting import NUMBER
@@ -21,9 +22,8 @@ from ..tables.values import numbers_of
 
 MOST_SIDE_TITLES = 3  # columns that group the rows, to the left of their labels
 INSPECTED_ROWS = 20  # that must be numbers, for a table to be taken for a matrix
-WIDEST_EDGE_LIST = 4  # columns of numbers; any wider table of mostly zeros is a matrix of some kind
-TRUTH_VALUES = {"TRUE": "1", "True": "1", "true": "1", "FALSE": "0", "False": "0", "false": "0"}
-AS_NUMBERS = dict.fromkeys([*PLACEHOLDERS, "."], "0") | TRUTH_VALUES
+YES, NO = ("TRUE", "True", "true", "yes", "x", "X"), ("FALSE", "False", "false", "no", ".", "inf", "Inf")
+AS_NUMBERS = dict.fromkeys([*PLACEHOLDERS, *NO], "0") | dict.fromkeys(YES, "1")
 
 
 class Layout(NamedTuple):
@@ -58,7 +58,7 @@ def read_matrix(source: Source, wanted: Wanted) -> LabelledGraph:
     beyond = any(len(row.fields) > layout.start + len(layout.columns) for row in layout.body)
     if beyond or values[~named[0]].any() or values[:, ~named[1]].any():
         notify(f"{table.name}: cells whose row or column has no label are not used")
-    if len(layout.body) < WIDEST_EDGE_LIST and not layout.start:
+    if len(layout.body) < WIDEST_PLAIN_LIST and not layout.start:
         notify(f"{table.name} is read as a matrix; if it lists edges, say --format edgelist")
     rows, columns = (list(filter(None, it)) for it in (layout.rows, layout.columns))
     return from_labelled_matrix(table.name, rows, columns, values[np.ix_(*named)], wanted)
@@ -71,6 +71,8 @@ def _layout(table: Table, sure: bool) -> Layout | None:
     if not table.complete or width < (2 if sure else 3):
         return None
     titles = next((k for k, row in enumerate(rows[:MOST_TITLES]) if _has_numbers(row)), 0)
+    if len(rows[0].fields) < 3 and set(rows[0].fields) == {str(width)}:  # its size
+        titles = 1
     if table.dialect.header is not False and (found := _labelled_alike(rows, titles, width)):
         return found
     if not sure and any(vocabulary.plainly_names(row.fields) for row in rows[: titles + 1]):
@@ -116,13 +118,14 @@ def _labelled_alike(rows: list[Row], titles: int, width: int) -> Layout | None:
 def _alike(layout: Layout, corner: str) -> bool:
     rows, columns = ({it for it in labels if it} for labels in (layout.rows, layout.columns))
     both = len(rows.intersection(respelt(list(rows), list(columns))))
-    if not all(map(NUMBER.fullmatch, rows)):
-        return both > 1 and 2 * both >= min(len(rows), len(columns))
-    if NUMBER.fullmatch(corner) or len(rows) < sum(map(bool, layout.rows)):
+    if not all(map(NUMBER.fullmatch, rows)) and not all(map(NUMBER.fullmatch, columns)):
+        mostly_distinct = 2 * len(rows) > sum(map(bool, layout.rows))
+        return mostly_distinct and both > 1 and 2 * both >= min(len(rows), len(columns))
+    if NUMBER.fullmatch(corner) or len(rows) < len(layout.rows) or len(columns) < len(layout.columns):
         return False
     # pandas heads a list of edges ,0,1,2 and numbers its rows.
     return both == len(rows) == len(columns) > 1 or (
-        len(columns) > WIDEST_EDGE_LIST and 2 * both >= max(len(rows), len(columns))
+        len(columns) > WIDEST_PLAIN_LIST and 2 * both >= max(len(rows), len(columns))
     )
 
 
@@ -183,13 +186,19 @@ def _plausible(name: str, layout: Layout) -> bool:
         ragged and (n < 4 or (not layout.start and len(set(firsts)) == n and all(map(str.isdigit, firsts))))
     ):
         return False  # or an adjacency list
+    if (
+        not layout.start
+        and all(set(row.fields) == set(firsts) for row in layout.body)
+        and len(set(firsts)) == n
+    ):
+        return False  # that of a complete graph
     if layout.start and ragged and all(map(NUMBER.fullmatch, firsts)):
         return False
     return look_adjacent(_values(name, layout.body, layout.start, n))
 
 
 def _mostly_zeros(name: str, layout: Layout) -> bool:
-    if len(layout.columns) < WIDEST_EDGE_LIST - (not any(map(NUMBER.fullmatch, layout.rows))):
+    if len(layout.columns) < WIDEST_PLAIN_LIST - (not any(map(NUMBER.fullmatch, layout.rows))):
         return False
     values = _values(name, layout.body[:INSPECTED_ROWS], layout.start, len(layout.columns))
     gaps = values == 0
@@ -202,7 +211,7 @@ def _refuse_oblong(table: Table) -> None:
     """Its first two columns would give a graph of two or three vertices."""
     body = table.rows[1:] if table.rows and _all_words(table.rows[0]) else table.rows
     width = max((len(row.fields) for row in body), default=0)
-    if width < WIDEST_EDGE_LIST or len(body) < 3 or vocabulary.plainly_names(table.rows[0].fields):
+    if width < WIDEST_PLAIN_LIST or len(body) < 3 or vocabulary.plainly_names(table.rows[0].fields):
         return
     ends = [AS_NUMBERS.get(it, it) for k in (0, 1) for it in column(body, k)]
     if not all(map(NUMBER.fullmatch, ends)) or not _numeric(Layout(body, 0, [], [""] * width)):

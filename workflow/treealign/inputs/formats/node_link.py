@@ -1,7 +1,10 @@
 """JSON: nodes and links as networkx, d3, Cytoscape and others write them, or plain lists and dicts."""
 
+import ast
+import contextlib
 import json
 import re
+from itertools import product
 from typing import Any
 
 from ...errors import InputError
@@ -13,7 +16,11 @@ from ..networks import file_labels, from_attributed_edges
 from ..notices import notify
 from ..source import Source
 
-JSON_START = re.compile(r'\{\s*"[^\n]*"\s*:|\[\s*[\[{]\s*["\d-]')
+PREAMBLE = re.compile(r"(\s*(//|```).*\n)*+")  # comments, or the fence round a pasted block
+# An object, a list of lists or of objects, or a pair on each line; as JSON, or as Python prints them.
+START = re.compile(
+    r"""\{\s*(["'][^\n]*["']|\d+)\s*:|\[\s*[\[{(]\s*["'\d-]|[(\[](\d+|'\w+'), ?[^()\n]+[)\]],?\n"""
+)
 EDGE_KEYS, NODE_KEYS, ID_KEYS = (
     ("links", "edges", "adjacency"),
     ("nodes", "vertices"),
@@ -21,9 +28,13 @@ EDGE_KEYS, NODE_KEYS, ID_KEYS = (
 )
 
 
+def is_json(source: Source) -> bool:
+    return bool(START.match(PREAMBLE.sub("", source.head, count=1)))
+
+
 def read_json(source: Source, wanted: Wanted) -> LabelledGraph:
     with library_errors(f"{source.name} is not valid JSON"):
-        content = _parsed(source.text)
+        content = _parsed(PREAMBLE.sub("", source.text, count=1).rstrip("`\n"))
     for wrapper in ("elements", "graph"):  # Cytoscape's, and that of the JSON Graph Format
         if (
             isinstance(content, dict)
@@ -52,23 +63,28 @@ def _parsed(text: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        if error.msg != "Extra data":
-            raise
-    return [json.loads(line) for line in text.split("\n") if line.strip()]  # a value on each line
+        lines = [line.strip().rstrip(",") for line in text.split("\n") if line.strip()]
+        for parse, given in product((json.loads, ast.literal_eval), (text.strip(), f"[{','.join(lines)}]")):
+            with contextlib.suppress(ValueError, SyntaxError):
+                return parse(given)
+        raise error
 
 
 def _plain(source: Source, content: Any) -> Any:
     """The keys of an object are text, so the labels in its lists must be too."""
     if not isinstance(content, dict):
         return content
-    if not all(isinstance(it, list | dict) for it in content.values()) or not content.keys().isdisjoint(
+    if not all(isinstance(it, list | set | dict) for it in content.values()) or not content.keys().isdisjoint(
         NODE_KEYS
     ):
         raise InputError(f'{source.name} has no list of "links" or "edges"; save it as node-link JSON')
-    return {key: it if isinstance(it, dict) else _labels(source, it) for key, it in content.items()}
+    return {
+        str(key): {str(v): data for v, data in it.items()} if isinstance(it, dict) else _labels(source, it)
+        for key, it in content.items()
+    }
 
 
-def _labels(source: Source, neighbours: list[Any]) -> list[str]:
+def _labels(source: Source, neighbours: Any) -> list[str]:
     if any(isinstance(it, list | dict) for it in neighbours):
         raise InputError(f'{source.name} has no list of "links" or "edges"; save it as node-link JSON')
     return list(map(str, neighbours))

@@ -11,7 +11,16 @@ from typing import Literal, NamedTuple
 from ...errors import InputError
 from .. import vocabulary
 from ..notices import notify
-from .evidence import PLACEHOLDERS, Column, avoids_loops, distinct_edges, is_forest, shared_count, sharing
+from .evidence import (
+    PLACEHOLDERS,
+    Column,
+    avoids_loops,
+    distinct_edges,
+    is_forest,
+    loop_count,
+    shared_count,
+    sharing,
+)
 
 Ends = tuple[Column, Column]
 Verdict = Literal["better", "doubtful", "worse"]
@@ -24,6 +33,9 @@ SHARED_IN_SAMPLE = 0.001  # the same in a sample, which has few of a large graph
 FAR_MORE = 4  # times
 MANY_VERTICES = 100  # a column of weights seldom runs through so many labels
 NEARLY_ALL = 0.9
+MATRIX_ZEROS = 1 / 3  # of a column; no vertex but the hub of a star is in so many edges
+WIDEST_PLAIN_LIST = 4  # columns: a number, two labels and a weight
+MOST_KEPT_BY_ACCIDENT = 0.75  # of the rows, once loops and repeats are gone
 
 
 class Origin(NamedTuple):
@@ -42,6 +54,14 @@ def label_columns(origin: Origin, columns: Sequence[Column]) -> tuple[int, int]:
     usable = _without_numbering(origin, columns)
     tails, heads = _by_names(origin, usable) or _by_values(origin, usable[:MOST_COLUMNS])
     return tails.position, heads.position
+
+
+def are_matrix_cells(columns: Sequence[Column], ends: tuple[int, int]) -> bool:
+    """Whether the supposed labels of a wide table are mostly 0 or empty, often in both columns at once."""
+    first, second = (columns[k] for k in ends)
+    gaps = [[it.removesuffix(".0") in ("", "0") for it in side.cells] for side in (first, second)]
+    zeros = all(sum(it) >= MATRIX_ZEROS * len(it) for it in gaps)
+    return len(columns) > WIDEST_PLAIN_LIST and zeros and sum(map(all, zip(*gaps, strict=True))) > 1
 
 
 def _without_numbering(origin: Origin, columns: Sequence[Column]) -> Sequence[Column]:
@@ -199,6 +219,8 @@ def _weigh(ends: Ends, rival: Ends, sampled: bool) -> Verdict:
         return "doubtful" if well else "worse"
     if ends[0].counter and rival[0] is ends[1]:
         return _weigh_counter(ends, rival, as_many and avoids_loops(*rival))
+    if well and len(dropped) == 1 and len(ends[0].cells) >= LEAST_NUMERIC_ROWS and _accidental(ends, rival):
+        return "better"
     if not well or other <= FAR_MORE * own or len(ends[0].cells) < LEAST_ROWS:
         return "worse"
     if len(ends[0].cells) < LEAST_NUMERIC_ROWS or (len(dropped) == 2 and not clock):
@@ -207,6 +229,15 @@ def _weigh(ends: Ends, rival: Ends, sampled: bool) -> Verdict:
     large = sampled or shared_count(*rival) >= MANY_VERTICES
     unique = len(dropped[0].counts) >= NEARLY_ALL * len(dropped[0].cells)
     return "better" if avoids_loops(*rival) and (clock or (as_many and (large or unique))) else "doubtful"
+
+
+def _accidental(ends: Ends, rival: Ends) -> bool:
+    """A layer's number, read as a vertex, gives loops and repeats where the true ends give none."""
+    rows = len(ends[0].cells)
+    lossy = distinct_edges(*ends) <= MOST_KEPT_BY_ACCIDENT * rows and distinct_edges(*rival) == rows
+    return (
+        lossy and sharing(*rival) > sharing(*ends) and loop_count(*ends) > 0 and len(rival[1].counts) < rows
+    )
 
 
 def _weigh_counter(ends: Ends, rival: Ends, simple: bool) -> Verdict:

@@ -92,14 +92,17 @@ def distinct_edges(first: Column, second: Column) -> int:
     return len({(u, v) for u, v in zip(first.cells, second.cells, strict=True) if u != v})
 
 
+def loop_count(first: Column, second: Column) -> int:
+    return sum(u == v != "" for u, v in zip(first.cells, second.cells, strict=True))
+
+
 def avoids_loops(first: Column, second: Column) -> bool:
     """Two unrelated columns of small numbers coincide now and then. The ends of edges seldom do.
 
     Or they do far more often, in a graph that has loops.
     """
     by_chance = sum(count * second.counts[it] for it, count in first.counts.items()) / len(first.cells)
-    loops = sum(u == v and u != "" for u, v in zip(first.cells, second.cells, strict=True))
-    return not by_chance / BEYOND_CHANCE < loops <= BEYOND_CHANCE * (by_chance + 1)
+    return not by_chance / BEYOND_CHANCE < loop_count(first, second) <= BEYOND_CHANCE * (by_chance + 1)
 
 
 def is_forest(first: Column, second: Column) -> bool:

@@ -30,7 +30,9 @@ def body_of(table: Table, rows: list[Row] | None = None) -> Body:
         it for it in table.commented_names if len(it) == width and not any(map(NUMBER.fullmatch, it))
     )
     commented = next(candidates, [])
-    uses = Counter(field for row in rows for field in row.fields[:2])
+    # Files that were joined repeat their header.
+    again = rows[0].fields if vocabulary.source_and_target(rows[0].fields) else None
+    uses = Counter(field for row in rows if row is rows[0] or row.fields != again for field in row.fields[:2])
     fresh = [
         all(uses[it] == 1 and it not in table.known and not NUMBER.fullmatch(it) for it in row.fields[:2])
         for row in rows[: MOST_TITLES + 1]
@@ -48,7 +50,8 @@ def body_of(table: Table, rows: list[Row] | None = None) -> Body:
 
 
 def headed(rows: list[Row], width: int) -> Body:
-    names, below = rows[0].fields, rows[1:]
+    names = rows[0].fields
+    below = [row for row in rows[1:] if row.fields != names or NUMBER.fullmatch(names[-1])]
     numbers = column(below, 0)
     # R writes no name above its row numbers.
     if len(names) == width - 1 > 1 and len(set(numbers)) == len(numbers) and all(map(str.isdigit, numbers)):

@@ -7,7 +7,7 @@ from ...errors import InputError
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 COMMENTS = ("#", "%", "//")
-BLANK = re.compile(r"[\s,;]*|```\w*\s*")  # or the fence round a pasted block
+BLANK = re.compile(r"[\s,;]*|```\w*\s*|\|( ?:?-{3,}:? ?\|)+")  # or a fence or a rule, from Markdown
 NUMBER = re.compile(r"[-+]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 WHOLE = re.compile(r"[0-9]{1,18}")  # and within 64 bits
 ATTRIBUTES = re.compile(r"[ \t,;]\{(?:'.*)?\}$")  # as networkx writes them
