@@ -17,6 +17,7 @@ from .containers import whole_if_possible
 from .labelled import LabelledGraph
 from .lookup import as_text, look_up, text_index, vertices
 from .notices import notify
+from .packed import factorized
 from .pair_lists import label_array
 
 LEAST_FIT = 0.5  # of the table's rows or of the graph's vertices, which the other must have
@@ -146,9 +147,9 @@ def _by_label(
         )
     if (pd.isna(labels) | (labels.astype(object) == "")).any():
         raise InputError(f"{title} has a row without a label; fill it in, or remove the row")
-    codes, added = pd.factorize(labels[found < 0])
+    codes, added = factorized(labels[found < 0])
     found[found < 0] = graph.graph.n + codes
-    graph = _extended(title, graph, added.tolist())
+    graph = _extended(title, graph, added)
     frame = frame.set_axis(found)
     if frame.index.has_duplicates:
         frame = frame[

@@ -50,12 +50,7 @@ def whole_if_possible(labels: Any) -> Any:
 def from_label_columns(
     name: str, tails: Any, heads: Any, wanted: Wanted, weights: Any, types: Any
 ) -> LabelledGraph:
-    try:
-        labels, ends = in_order_of_size(numbered(tails, heads))
-    except TypeError:
-        raise InputError(
-            f"{name} has a label that is a list or the like; use numbers, text or tuples"
-        ) from None
+    labels, ends = in_order_of_size(numbered(tails, heads))
     edges = ends.min(axis=1, initial=0) >= 0
     if not edges.all():
         notify(f"{name}: {(~edges).sum()} row(s) lack a label, and give no edge")

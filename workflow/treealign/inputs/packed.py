@@ -8,6 +8,8 @@ import pandas as pd
 
 from treealign_kernels.arrays import Ints
 
+from ..errors import InputError
+
 WIDEST = 64  # bytes; every cell takes the room of the longest, so beyond this strings are smaller
 WORD = 8  # bytes
 MIXER = np.uint64(0x9E3779B97F4A7C15)  # odd, and with its bits well spread: 2^64 over the golden ratio
@@ -52,5 +54,8 @@ def factorized(cells: Any) -> tuple[Ints, list[Any]]:
         example[codes] = np.arange(len(codes))
         if width == 1 or np.array_equal(words[example].take(codes, axis=0), words):
             return codes, [it.decode() for it in cells[example].tolist()]
-    codes, values = pd.factorize(strings(cells))
+    try:
+        codes, values = pd.factorize(strings(cells))
+    except TypeError:
+        raise InputError("a label or a type is a list or the like; use numbers, text or tuples") from None
     return codes, values.tolist()
