@@ -163,7 +163,7 @@ def test_a_passing_failure_is_tried_again_for_a_while(started, tmp_path):
 
 def test_a_failed_cancellation_is_told(started, caplog):
     site = started("slurm", {"scancel": "echo Socket timed out >&2; exit 1"})
-    caplog.set_level("WARNING")  # dask has just silenced pytest's handler
+    caplog.handler.setLevel("NOTSET")  # dask has just silenced pytest's handler
     site.adjust(1, 1)
     site.close()
     assert "run `scancel 4242`" in caplog.text
