@@ -14,7 +14,7 @@ import time
 from collections.abc import Callable, Iterator
 from types import FrameType
 
-GRACE_SECONDS = 1.2  # for an orderly stop, out of the two seconds that Ctrl-C may take
+GRACE_SECONDS = 1.0  # for an orderly stop, out of the two seconds that Ctrl-C may take
 
 
 class Stopped(KeyboardInterrupt):
