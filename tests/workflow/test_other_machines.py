@@ -25,6 +25,7 @@ OLD = ROOT / "tests/data/format-1.zarr"
 WITHOUT_POSIX_CALLS = """
 import os, signal
 del signal.pthread_sigmask, os.sched_getaffinity
+os.process_cpu_count = os.cpu_count  # as Python 3.13 has it where there is no affinity
 
 def refuse_folders(path, flags, *rest, open=os.open, **named):
     if flags == os.O_RDONLY and ".zarr" in str(path) and os.path.isdir(path):

@@ -27,7 +27,7 @@ def page():
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
         page, faults = browser.new_page(viewport={"width": 1300, "height": 950}), []
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on(
             "request", lambda it: re.match("file:|data:|http://127.0.0.1:", it.url) or faults.append(it.url)
         )
