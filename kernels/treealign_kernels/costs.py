@@ -14,8 +14,7 @@ from .blocks.rows import LAYER_BUDGET, scratch_size
 from .compiled.jit import entry
 from .compiled.vectors import LANES
 from .graph.graph import Graph
-from .matching.polish import roaming_moves
-from .matching.search import rounds_on_a_rung
+from .matching.budgets import usual_work
 from .models.catalogue import build_model
 from .models.model import Model
 from .scores.observables import observe
@@ -30,8 +29,7 @@ BLOCK, ENTRY, TERM = 16e-9, 8e-9, 2.2e-9
 DIAGNOSTICS = 70e-9  # per vector of scores
 RUN, ROUND, HALF_EDGE = 300e-6, 170e-6, 100e-9
 GENERATION, VERTEX, WEIGHTED_SAMPLE = 3e-6, 90e-9, 100e-6
-MESSAGE, PAIR = 4e-9, 6e-9  # in a round of the matching method
-MOVE = 1e-7  # of its sampler
+MATCHING_RUN, MATCHING_WORK = 0.2, 1e-8  # the second is for each unit of matching.budgets
 GENERAL = 1.6  # a general model's rescaling, as a factor
 PILOT_VERTICES, PILOT_SAMPLES = 2_000_000, 300
 MOST_COLUMNS = 200  # larger blocks are counted as this large, which is hopeless enough
@@ -74,11 +72,9 @@ def graph_seconds(plan: Schedule, diagnostics: bool = False) -> float:
     return float(RUN + len(plan.rounds) * each_round + blocks)
 
 
-def matching_seconds(a: Graph, b: Graph) -> float:
-    """Roughly: how many rounds it needs shows only as it runs."""
-    messages = 4 * len(a.edges) * len(b.edges)
-    roaming = MOVE * roaming_moves(a.n)
-    return 0.02 + roaming + 3 * rounds_on_a_rung(messages) * (MESSAGE * messages + PAIR * a.n * b.n + ROUND)
+def matching_seconds(a: Graph, b: Graph, scale: float) -> float:
+    """Roughly, for graphs `scale` times these: how many rounds it needs shows only as it runs."""
+    return MATCHING_RUN + MATCHING_WORK * usual_work(a, b, scale)
 
 
 def _generation_sizes(model: Model, depth: int) -> Floats:

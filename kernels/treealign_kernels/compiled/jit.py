@@ -12,6 +12,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from .cache import cache_folder, caching
+from .forward import forward
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,6 +38,28 @@ def inlined(function: Function) -> Function:
 def traceable(function: Function) -> Function:
     """Leave a function as Python, and let kernels call it too."""
     return register_jitable(_nrt=False, forceinline=True, **OPTIONS)(function)
+
+
+def hot_entry(function: Function) -> Function:
+    """An entry that allocates nothing, has no negative index, and always gets the types of its first call.
+
+    So it needs no reference counts, and a call skips numba's typing, which takes 0.3 ms for named tuples.
+    """
+    dispatcher = numba.njit(_nrt=False, no_cfunc_wrapper=True, **OPTIONS)(function)
+    compiled = None
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is None:
+            _beyond_signals(
+                _load_or_compile, dispatcher, tuple(forward(numba.typeof(it)) for it in arguments)
+            )
+            compiled = dispatcher.overloads[dispatcher.signatures[0]].entry_point
+        return compiled(*arguments)
+
+    call.dispatcher = dispatcher  # type: ignore[attr-defined]
+    return cast(Function, call)
 
 
 def entry(function: Function) -> Function:

@@ -1,7 +1,7 @@
 """Threads for kernels, which release the GIL."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, Self
 
@@ -19,6 +19,12 @@ class Team:
     def __exit__(self, *_: Any) -> None:
         if self._pool:
             self._pool.shutdown()
+
+    def map(self, work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        """work(item) for each item, in order."""
+        results: list[Any] = [None] * len(items)
+        self.share(range(len(items)), lambda _, k: results.__setitem__(k, work(items[k])))
+        return results
 
     def share(self, items: Iterable[Any], work: Callable[[int, Any], None]) -> None:
         """Call work(member, item) for each item. Members help themselves, so nobody is woken for each one."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -55,6 +55,26 @@ class Graph:
         start = np.concatenate(([0], np.cumsum(self.degrees)))
         parts = (start, tails[order ^ 1], position[order ^ 1], order >> 1)
         return HalfEdges(*(part.astype(np.int32) for part in parts))
+
+
+class Arcs(NamedTuple):
+    """The edges as given, loops and repeats included. Weights, types and directions are there if asked for.
+
+    If `directed`, an edge of an undirected source is listed both ways, and a loop once.
+    """
+
+    ends: Ints  # (m, 2): tail, then head
+    types: Ints | None  # (m,): indices into `type_names`
+    type_names: list[str]
+    weights: Floats | None  # (m,)
+    directed: bool
+
+    def select(self, rows: Any) -> "Arcs":
+        return self._replace(
+            ends=self.ends[rows],
+            types=None if self.types is None else self.types[rows],
+            weights=None if self.weights is None else self.weights[rows],
+        )
 
 
 class Pair(NamedTuple):

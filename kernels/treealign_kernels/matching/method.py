@@ -1,44 +1,83 @@
 """The matching method as users call it: any two graphs, in either order."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Ints
 from ..compiled.threads import Team
-from ..graph.chance import matched_edges
 from ..graph.graph import Estimate, Graph
 from ..streams import stream
-from .problem import Knowledge, Problem
+from .assignment import assign
+from .beliefs import Beliefs
+from .problem import Details, Knowledge, pose
 from .search import Search
+from .significance import contradicted_seeds
+from .tracked.sides import kept_half_edges
+
+REVISION = 2  # raised whenever the results change; stores record it
+
+
+class Findings(NamedTuple):
+    estimate: Estimate
+    matched_edges: int
+    beliefs: Beliefs  # in every pair that was weighed
+    contradicted: Ints  # the seeds that the graphs speak against
+    types: dict[str, tuple[str, float]]  # a type of A: the type of B that it lands on most, and how often
+    attributes: dict[str, float]  # what each was worth on a matched pair, in bits
 
 
 def match(
     a: Graph,
     b: Graph,
     known: Knowledge = Knowledge(),  # noqa: B008
+    details: Details = Details(),  # noqa: B008
+    *,
     s: float | None = None,
     rounds: int | None = None,
+    effort: float = 1.0,
     seed: int = 0,
     threads: int = 1,
     report: Callable[[float], None] = lambda _: None,
-) -> Estimate:
-    """`report` is told the share of the work done, roughly, after every round."""
-    rng, swap = stream("matching", seed), (a.n, len(a.edges)) > (b.n, len(b.edges))
-    # A random order within each degree, so that the order of the input breaks no tie.
-    ranks = [np.argsort(np.lexsort((rng.random(it.n), -it.degrees))) for it in (a, b)]
-    graphs = [Graph(it.n, rank[it.edges], it.weights) for it, rank in zip((a, b), ranks, strict=True)]
-    order = slice(None, None, -1 if swap else 1)
-    pairs = [np.column_stack((ranks[0][it[:, 0]], ranks[1][it[:, 1]]))[:, order] for it in known[:3]]
+) -> Findings:
+    """`s` and `rounds` are upper limits. `report` is told the share of the work done, roughly."""
+    rng = stream("matching", seed)
     with Team(threads) as team:
-        known = Knowledge(pairs[0], pairs[1], pairs[2], known.odds)
-        found = Search(Problem(*graphs[order]), known, s, rounds, team, rng, report).run()
-
-    rows = np.flatnonzero(found.partner >= 0)
-    ours, theirs = (
-        np.argsort(rank)[it] for rank, it in zip(ranks, (rows, found.partner[rows])[order], strict=True)
+        problem = pose(a, b, known, details, rng, team)
+        search = Search(problem, s, rounds, effort, team, rng, report)
+        growth, significant, trust = search.run()
+    chosen, chances, beliefs = assign(
+        problem, search.tracker.prior, growth.beliefs, growth.alone, search.colours
     )
+    chances, values = chances * trust, beliefs.values * np.float32(trust)
+    chances[problem.known.seeds[:, 0]] = 1
+
+    def original(rows: np.ndarray, cols: np.ndarray) -> tuple[Ints, Ints]:
+        ours, theirs = problem.original[0][rows], problem.original[1][cols]
+        return (theirs, ours) if problem.swapped else (ours, theirs)
+
+    matched = np.flatnonzero(chosen >= 0)
+    rows, cols = original(matched, chosen[matched])
     partner, probability = np.full(a.n, -1), np.zeros(a.n)
-    partner[ours], probability[ours] = theirs, found.probability[rows]
-    edges = matched_edges(a, b, partner)
+    partner[rows], probability[rows] = cols, chances[matched]
+    edges = int(np.count_nonzero(kept_half_edges(*problem.sides, chosen) >= 0)) // 2
     rates = {"s_a": edges / max(len(a.edges), 1), "s_b": edges / max(len(b.edges), 1)}
-    return Estimate(partner, probability, found.significant, rates | found.parameters)
+    attributes = problem.attributes
+    return Findings(
+        Estimate(partner, probability, significant, rates | {"rounds": search.rounds}),
+        edges,
+        Beliefs(*original(beliefs.rows, beliefs.cols), values),
+        known.seeds[contradicted_seeds(problem, chosen, chances)],
+        problem.kinds.correspondence(int(problem.swapped)),
+        {
+            it.name: max(worth / np.log(2), 0.0)
+            for it, worth in zip(attributes.given, attributes.worth.tolist(), strict=True)
+        },
+    )
+
+
+def compile_kernels() -> None:
+    """A single edge is never significant, so it goes through every attempt."""
+    edge = Graph(2, np.array([[0, 1]]))
+    match(edge, edge)

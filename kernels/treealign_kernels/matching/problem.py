@@ -1,20 +1,19 @@
-"""Two graphs as the matching method wants them, and what a matched edge is worth."""
+"""Two graphs and all that is known of them, in the form that the search works on."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Floats32, Indices, Ints
-from ..compiled.vectors import LANES
-from ..graph.chance import kept_edges
-from ..graph.graph import Graph
+from ..arrays import Floats, Ints
+from ..compiled.threads import Team
+from ..graph.graph import Arcs, Graph
+from .attributes import Attribute, Attributes
+from .kinds import Kinds
+from .tracked.sides import side_of
+from .tracked.state import Side
 
-NEVER = -1e4  # log2 of the prior of a pair that is ruled out
-WEIGHT_CLASSES = 24
 NO_PAIRS = np.empty((0, 2), np.int64)
 
 
@@ -27,103 +26,63 @@ class Knowledge(NamedTuple):
     odds: Floats = np.empty(0)
 
 
+class Details(NamedTuple):
+    """What the simple graphs leave out."""
+
+    arcs: Sequence[Arcs] = ()  # of A and B, or none
+    attributes: Sequence[Attribute] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A has no more vertices than B, and both are in order of falling degree."""
 
-    a: Graph
-    b: Graph
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        """Of beliefs: a row more, for B's vertices without a partner, and whole vectors."""
-        return self.a.n + 1, -(-self.b.n // LANES) * LANES
-
-    @property
-    def most_edges(self) -> int:
-        return min(len(self.a.edges), len(self.b.edges))
-
-    @property
-    def messages(self) -> int:
-        return max(4 * len(self.a.edges) * len(self.b.edges), 1)
-
-    def prior(self, known: Knowledge) -> Floats32:
-        """In log2; empty if nothing is known."""
-        if not any(map(len, known)):
-            return np.empty((0, 0), np.float32)
-        prior = np.zeros(self.shape, np.float32)
-        with np.errstate(divide="ignore"):
-            prior[*known.favoured.T] = np.maximum(np.log2(known.odds), NEVER)
-        prior[*known.forbidden.T] = prior[known.seeds[:, 0]] = prior[:, known.seeds[:, 1]] = NEVER
-        prior[*known.seeds.T] = 0
-        return prior
-
-    def lookalikes(self, known: Knowledge) -> tuple[Ints, Ints]:
-        """For each graph, classes of vertices that nothing tells apart, not even what is known."""
-        a, b = map(_stable_colours, (self.a, self.b), self.labels, np.concatenate(known[:3]).T)
-        return a, b
-
-    def keep_rates(self, s: float) -> tuple[float, float]:
-        """The share of each graph's edges that the other has, if s is that of the sparser one."""
-        a, b = (s * self.most_edges / max(len(graph.edges), 1) for graph in (self.a, self.b))
-        return a, b
-
-    def edge_gain(self, matched: int) -> float:
-        """ln of the odds ratio of "an edge in A" and "an edge in B", if so many are both."""
-        only_a, only_b = len(self.a.edges) - matched, len(self.b.edges) - matched
-        neither = max(self.b.n * (self.b.n - 1) / 2 - matched - only_a - only_b, 0)
-        return max(math.log((matched + 1) * (neither + 1) / ((only_a + 1) * (only_b + 1))), 0.0)
-
-    @cached_property
-    def labels(self) -> tuple[Indices, Indices]:
-        """The class of each edge's weight. Only ranks count, so the two graphs may use different units."""
-        return _rank_classes(self.a), _rank_classes(self.b)
-
-    def weight_ratios(self, partner: Ints | None) -> Floats:
-        """How much likelier each pair of classes is on a matched edge than on two unrelated edges.
-
-        It starts as a Gaussian copula, which the edges that `partner` keeps then outweigh.
-        """
-        if self.a.weights is None or not self.most_edges:
-            return np.ones((1, 1))
-        z = np.array([NormalDist().inv_cdf((k + 0.5) / WEIGHT_CLASSES) for k in range(WEIGHT_CLASSES)])
-        shares = [np.bincount(it, minlength=WEIGHT_CLASSES) / len(it) + 1e-9 for it in self.labels]
-        rho, unrelated = 0.8, np.outer(*shares)
-        joint = unrelated * np.exp(
-            rho * (2 * np.outer(z, z) - rho * np.add.outer(z**2, z**2)) / (2 * (1 - rho**2))
-        )
-        joint = 100 * (0.8 * joint / joint.sum() + 0.2 * unrelated)
-        if partner is not None:
-            kept = kept_edges(self.a, self.b, partner)
-            np.add.at(joint, (self.labels[0][kept >= 0], self.labels[1][kept[kept >= 0]]), 1)
-        return joint / joint.sum() / unrelated
+    graphs: tuple[Graph, Graph]
+    sides: tuple[Side, Side]
+    known: Knowledge
+    kinds: Kinds
+    attributes: Attributes
+    swapped: bool  # the caller's A is B here
+    original: tuple[Ints, Ints]  # the caller's number for each vertex
 
 
-def _rank_classes(graph: Graph) -> Indices:
-    if graph.weights is None:
-        return np.zeros(len(graph.edges), np.int32)
-    _, which, counts = np.unique(graph.weights, return_inverse=True, return_counts=True)
-    return ((counts.cumsum() - counts / 2) * WEIGHT_CLASSES / max(len(which), 1)).astype(np.int32)[which]
+def pose(
+    a: Graph, b: Graph, known: Knowledge, details: Details, rng: np.random.Generator, team: Team
+) -> Problem:
+    """Vertices of one degree come in random order, so that the order of the input breaks no tie."""
+    swapped = (a.n, len(a.edges)) > (b.n, len(b.edges))
+    order = slice(None, None, -1 if swapped else 1)
+    given, arcs, streams = (a, b)[order], details.arcs[order], rng.spawn(2)
+
+    def renumber(k: int) -> tuple[Ints, Ints, Graph]:
+        shuffled = streams[k].permutation(given[k].n)
+        original = shuffled[np.argsort(-given[k].degrees[shuffled], kind="stable")]
+        rank = np.empty(given[k].n, np.int32)
+        rank[original] = np.arange(given[k].n)
+        return original, rank, Graph(given[k].n, rank[given[k].edges], given[k].weights)
+
+    original, ranks, graphs = zip(*team.map(renumber, (0, 1)), strict=True)
+    kinds = Kinds(given, arcs)
+    sides = team.map(lambda k: side_of(graphs[k], kinds.of_ends[k], kinds.lifts[k], k == 1), (0, 1))
+    seeds, forbidden, favoured = (
+        np.column_stack([rank[ends] for rank, ends in zip(ranks, it.T[order], strict=True)]).astype(np.int64)
+        for it in known[:3]
+    )
+    attributes = [
+        Attribute(it.name, it.codes[order], it.vectors[order], it.columns) for it in details.attributes
+    ]
+    attributes = [it.reordered(original) for it in attributes + _loops(given, arcs)]
+    known = Knowledge(seeds, forbidden, favoured, known.odds)
+    sizes = given[0].n, given[1].n
+    return Problem(
+        graphs, (sides[0], sides[1]), known, kinds, Attributes(attributes, sizes, rng), swapped, original
+    )
 
 
-def _stable_colours(graph: Graph, labels: Indices, named: Ints) -> Ints:
-    """Colour refinement, with a random sum standing for each multiset of neighbours."""
-    rng, half, colour = np.random.default_rng(0), graph.half_edges, np.zeros(graph.n, np.int64)
-    colour[named] = named + 1
-    by_label, count = rng.integers(2**62, size=WEIGHT_CLASSES)[labels[half.edge]] | 1, 0
-    while count < (count := len(np.unique(colour))):
-        own, theirs = rng.integers(2**62, size=(2, graph.n + 1))[:, colour]
-        sums = np.append(0, (theirs[half.head] * by_label).cumsum())
-        colour = np.unique(own + np.diff(sums[half.start]), return_inverse=True)[1]
-    return colour
-
-
-def surprise(graph: Graph) -> Floats:
-    """For each half-edge, 1 / √(the chance of that edge, given its ends' degrees).
-
-    Degrees are shrunk to their mean by as much as Poisson noise explains, so a random graph has no hubs.
-    """
-    degrees, mean = graph.degrees, graph.degrees.mean()
-    expected = mean + (1 - mean / max(degrees.var(), mean, 1e-9)) * (degrees - mean)
-    odds = np.repeat(expected, degrees) * expected[graph.half_edges.head] / expected.sum()
-    return np.sqrt(1 + 1 / odds)
+def _loops(graphs: Sequence[Graph], arcs: Sequence[Arcs]) -> list[Attribute]:
+    """Having a loop is an attribute like any other."""
+    looped = [it.ends[it.ends[:, 0] == it.ends[:, 1], 0] for it in arcs]
+    if not looped or not all(map(len, looped)):
+        return []
+    codes = [np.bincount(it, minlength=graph.n).clip(max=1) for it, graph in zip(looped, graphs, strict=True)]
+    return [Attribute("self-loops", codes)]

@@ -1,219 +1,320 @@
-"""The steps of the matching method, and when each is taken. docs/algorithms.md gives the reasons."""
+"""The stages of the matching method: start, grow, regrow, and test. docs/algorithms.md gives the reasons."""
 
+import math
+import os
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Floats32, Ints
+from ..arrays import Floats32, Indices, Ints
 from ..compiled.threads import Team
-from ..graph.chance import beats_chance, kept_degrees, matched_edges
-from ..graph.graph import Estimate
-from .beliefs import Propagation
-from .polish import Polisher, assign, untangle, with_neighbours
-from .problem import NEVER, NO_PAIRS, Knowledge, Problem
-
-LADDER = (0.15, 0.3, 0.5, 0.65, 0.8)  # values of s, from a gentle start
-CAUTIOUS = 0.65  # up to here, unrelated sparse graphs leave the beliefs flat
-SPARSE = 2.5  # mean excess degree; below it, wrong matchings keep nearly as many edges as the right one
-HIGHEST = 0.9
-
-# Confidence is the mean of each vertex's largest belief.
-FLAT, CLUSTERED, DECIDED = 0.1, 0.3, 0.5
-
-ROUNDS, ROUND_BUDGET = (15, 60), 6e9  # on a rung; fewer where that would pass more than so many messages
-SHARPENING_ROUNDS = 10
-HEALINGS, HEALING_BUDGET, KEPT_SHARE = 6, 1e9, 0.3
-FEW_EDGES, ALL_BUT_A_FEW = 3, 0.9995  # a gain, and a share of matched edges, that are not worth more rounds
-USUAL_ROUNDS = 4  # in all, as a multiple of the most on a rung
+from .beliefs import Beliefs, mean_beliefs
+from .budgets import Attempt, attempts, growth_budget, regrowth_work
+from .dense.rounds import Propagation
+from .lookalikes import colours
+from .priors import prior_of
+from .problem import NO_PAIRS, Problem
+from .significance import beats_decoy, believed_edges, is_beyond_chance, short_cycle_share
+from .tracked.rounds import LOWEST_CUT, Tracker
+from .tracked.sides import kept_half_edges
+from .tracked.state import PairList
 
 
-class Climb(NamedTuple):
-    rungs: dict[float, float]  # the confidence at each s
-    start: float  # and before any round
-    cautious: Floats32  # the last beliefs that were still flat, or the first
-
-    @property
-    def confidence(self) -> float:
-        return self.rungs[max(self.rungs)]
+def X(name, default):
+    return type(default)(os.environ.get(name, default))
 
 
-class Solution(NamedTuple):
-    s: float
-    beliefs: Floats32
-    partner: Ints
-    sure: np.ndarray  # for each vertex: the sampler seldom moved it
-    edges: int  # that a local search reaches from it
+HIGHEST_KEEP = X("TOP", 0.95)  # nearer to 1, a single lost edge would outweigh a kept one
+DENSE_RUNGS = (
+    0.3,
+    0.5,
+    0.65,
+    0.8,
+)  # values of s: cliques lock under a high one, trees are mute under a low one
+DENSE_ROUNDS = 60  # at most, on a rung
+
+CAUGHT_SHARE, CAUGHT_COUNT = 0.1, 300  # the search has caught once it expects this many vertices right
+LATE_CUT = X("LEAST", 1e-3)  # from then on, a pair with a lower priority is not worth tracking
+PATIENCE = 7  # rounds without a gain before it has caught: so long can a right start smoulder
+GAIN, SMOULDER, FAST = (
+    0.001,
+    0.05,
+    0.03,
+)  # shares of the confidence that count as a gain: after, before; as fast
+MOST_ROUNDS = 2000  # a front crosses a lattice of a million vertices in fewer
+
+LOOPY = 0.1  # the share of edges on short cycles, from which regrowing pays
+REGROWTHS, REGROWTH_KEEP = X("REP", 8), X("S2", 0.4)
+BEST_SHARE, KEPT_SHARE = (
+    X("SHARE", 0.8),
+    X("RAND", 0.3),
+)  # a regrowth starts from a random part of the best-matched sure pairs
+SURE, HINT_ODDS = 0.7, 1e3
+WORSE = 0.98  # a growth that keeps less than this share of the best one's edges is left out of the mean
+MOST_LEARNT = 100_000  # pairs that attributes and degrees are fitted on
+
+
+class Growth(NamedTuple):
+    beliefs: Beliefs
+    alone: list[Floats32]  # of each vertex of A, and of B
+    partner: Indices
+    probability: Floats32
+    edges: int  # half-edges that `partner` keeps
+
+
+class Outcome(NamedTuple):
+    growth: Growth
+    significant: bool
+    trust: float  # the share of the confidence that chance does not explain
 
 
 class Search:
     def __init__(
         self,
         problem: Problem,
-        known: Knowledge,
         s: float | None,
         rounds: int | None,
+        effort: float,
         team: Team,
         rng: np.random.Generator,
         report: Callable[[float], None],
     ) -> None:
-        self.problem, self.known, self.rng, self.report = problem, known, rng, report
-        self.prior, self.alike = problem.prior(known), problem.lookalikes(known)
-        self.ratios = problem.weight_ratios(None)
-        top = HIGHEST if s is None else float(np.clip(s, 0.01, HIGHEST))
-        self.ladder = [rung for rung in LADDER if rung < top] + [top] * (s is not None)
-        self.rounds, self.done = rounds or rounds_on_a_rung(problem.messages), 0
-        self.propagation, self.polisher = Propagation(problem, team, self._tick), Polisher(problem, rng)
+        self.problem, self.effort, self.team, self.rng, self.report = problem, effort, team, rng, report
+        self.highest_keep = HIGHEST_KEEP if s is None else float(np.clip(s, 0.05, HIGHEST_KEEP))
+        self.most_rounds, self.dense_rounds = rounds or MOST_ROUNDS, 0
+        self.tracker = Tracker(problem.graphs, problem.sides, self.highest_keep, team)
+        self.colours = team.map(lambda k: colours(problem, k), (0, 1))
+        self.cycle_share = max(short_cycle_share(it, rng) for it in problem.sides)
+        self.n_a, self.n_b = (it.n for it in problem.graphs)
+        self.seeds = len(problem.known.seeds)
+        self.enough = self.seeds + min(CAUGHT_SHARE * (self.n_a - self.seeds), CAUGHT_COUNT)
 
-    def _tick(self) -> None:
-        self.done += 1
-        self.report(1 - np.exp(-2 * self.done / (USUAL_ROUNDS * self.rounds)))
+    @property
+    def rounds(self) -> int:
+        return self.tracker.rounds + self.dense_rounds
 
-    def run(self) -> Estimate:
-        climb = self.climb(self.ladder)
-        found = self.sharpen(climb)
-        significant, found = self.against_decoy(climb, found)
-        if significant:
-            # The sampler stays too close to a matching that is in doubt.
-            share = min(climb.confidence**2, 0.5)
-            visits = self.polisher.roam(found.partner, self.ratios, self.prior)
-            beliefs = (1 - share) * found.beliefs + share * visits
-            partner = self.polisher.mend(assign(beliefs, self.prior), self.ratios, beliefs, self.prior)
-        else:
-            beliefs, partner = climb.cautious, assign(found.beliefs, self.prior)
-        partner = untangle(self.problem, partner, self.alike[1])
-        probability = self.shared_among_lookalikes(beliefs, partner)
-        probability[self.known.seeds[:, 0]] = 1
-        if significant:
-            partner[self.without_support(partner)] = -1
-        if self.prior.size:
-            partner[self.prior[np.arange(len(partner)), partner] <= NEVER] = -1
-        return Estimate(partner, probability, significant, {"rounds": self.done})
-
-    def climb(self, ladder: list[float], hints: Ints = NO_PAIRS) -> Climb:
-        """Raise s until the beliefs are decided."""
-        start = self.propagation.restart(self.prior, self.rng, hints)
-        rungs: dict[float, float] = {}
-        for s in ladder:
-            rungs[s] = self.propagation.settle(s, self.ratios, self.rounds)
-            if len(rungs) == 1 or rungs[s] < start + FLAT / 2:
-                cautious = self.propagation.beliefs.copy()
-            if rungs[s] > start + DECIDED * (1 - start):
+    def run(self) -> Outcome:
+        """Try harder until a growth is significant. If none is, the most trusted one stands."""
+        outcomes, plan = [], attempts(self.problem, self.effort)
+        for attempt in plan:
+            growth = self.start(attempt)
+            caught = growth.probability.sum() > self.enough
+            if not caught and attempt is not plan[-1]:
+                continue
+            first = growth
+            if caught and self.cycle_share > LOOPY:
+                growth = self.regrow(growth, attempt)
+            outcomes.append(self.test(first, growth, attempt))
+            if outcomes[-1].significant or len(outcomes) == 2:
                 break
-        return Climb(rungs, start, cautious)
+        best = max(outcomes, key=lambda it: (it.significant, it.trust))
+        self.learn(np.where(best.growth.probability > 0.5, best.growth.partner, -1))
+        self.tracker.prior = prior_of(self.problem, self.rng) if self.banned else self.tracker.prior
+        return best
 
-    def round_off(self, s: float, prior: Floats32) -> Solution:
-        beliefs = self.propagation.beliefs.copy()
-        partner, visits = self.polisher.wander(assign(beliefs, prior), self.ratios, prior)
-        edges = matched_edges(
-            self.problem.a, self.problem.b, self.polisher.quench(partner, self.ratios, prior)
+    def start(self, attempt: Attempt, banned: Ints = NO_PAIRS) -> Growth:
+        """Forget all that was learnt, and grow from the seeds, the listed pairs and the attempt's own start."""
+        tracker, self.banned = self.tracker, len(banned) > 0
+        tracker.model.forget()
+        self.learn(np.full(self.n_a, -1))
+        tracker.prior = prior_of(self.problem, self.rng, banned)
+        hints, s = self.dense_beliefs() if attempt.dense else (None, attempt.s)
+        rows, cols, values = hints or (*NO_PAIRS.T, np.empty(0))
+        tracker.restart(rows, cols, values / (1 + 1 / HINT_ODDS - values), s)
+        return self.grow(attempt, soft=False, trials=self.hub_pairs(attempt.budget) if attempt.hubs else None)
+
+    def hub_pairs(self, budget: float) -> PairList:
+        """All pairs of the vertices of highest degree that wait for a partner, for half the budget."""
+        rows, cols = (
+            np.flatnonzero(self.tracker.untracked(k) > self.tracker.untracked(k).max() / 2) for k in (0, 1)
         )
-        return Solution(s, beliefs, partner, visits[np.arange(len(partner)), partner] > 0.8, edges)
-
-    def sharpen(self, climb: Climb) -> Solution:
-        """Go on up the ladder, toward the share of edges that match, for as long as that loses none."""
-        found = self.round_off(max(climb.rungs), self.prior)
-        if climb.confidence < DECIDED:
-            return found
-        for s in [rung for rung in self.ladder if rung > found.s]:
-            if s > found.edges / max(self.problem.most_edges, 1) + 0.05:
-                break
-            self.ratios = self.problem.weight_ratios(found.partner)
-            self.propagation.settle(s, self.ratios, min(self.rounds, SHARPENING_ROUNDS))
-            sharper = self.round_off(s, self.prior)
-            if sharper.edges < 0.998 * found.edges:
-                break
-            gained, found = sharper.edges > 1.001 * found.edges, sharper
-            if not gained:
-                break
-        return found
-
-    def against_decoy(self, climb: Climb, found: Solution) -> tuple[bool, Solution]:
-        """Search again with the likely pairs forbidden, to see how well such graphs match by chance.
-
-        Returns whether the solution stands out, and the solution, healed if the decoy shows a need.
-        """
-        problem, propagation = self.problem, self.propagation
-        likely = np.zeros([colour.max() + 1 for colour in self.alike], bool)
-        rows, cols = np.nonzero(found.beliefs > 0.1 * found.beliefs.max(1, keepdims=True).clip(min=0.2))
-        likely[self.alike[0][rows], self.alike[1][cols]] = True
-        prior = np.zeros(problem.shape, np.float32)
-        prior[:-1, : problem.b.n][likely[np.ix_(*self.alike)]] = NEVER
-        sparse = all(
-            it.degrees @ (it.degrees - 1) < SPARSE * it.degrees.sum() for it in (problem.a, problem.b)
+        count = min(len(rows), len(cols), math.isqrt(int(budget)))
+        sums = [
+            it.degrees[chosen[:count]].cumsum()
+            for it, chosen in zip(self.problem.graphs, (rows, cols), strict=True)
+        ]
+        count = min(
+            np.searchsorted(sums[0] * sums[1] * 1.5 + 25.0 * np.arange(count) ** 2, budget / 2) + 1, count
         )
-        first = max((s for s, it in climb.rungs.items() if it < FLAT / 4 and s <= CAUTIOUS), default=0)
-        propagation.restart(prior, self.rng)
-        for s in [rung for rung in self.ladder if rung >= first]:
-            confidence = propagation.settle(s, self.ratios, self.rounds)
-            ours = climb.rungs.get(s, climb.confidence) - climb.start
-            if sparse and s == CAUTIOUS and confidence < FLAT and ours > 3 * confidence + 10 / problem.a.n:
-                return True, found
-            if confidence > DECIDED or s > max(climb.rungs):
+        wide = count if count < len(rows) else min(len(cols), int(count * self.n_b / self.n_a))
+        return PairList.of(np.repeat(rows[:count], wide), np.tile(cols[:wide], count), self.n_a)
+
+    def dense_beliefs(self) -> tuple[Beliefs, float]:
+        """Raise s on all pairs at once, until the beliefs are decided. Returns the likely pairs, and that s."""
+        problem, prior = self.problem, self.tracker.prior
+        scores = np.empty((0, 0), np.float32)
+        if len(prior.score) or self.seeds:
+            rows = np.repeat(np.arange(self.n_a), np.diff(prior.listed.start))
+            scores = problem.attributes.scores(*np.indices((self.n_a, self.n_b), np.int32).reshape(2, -1))
+            scores = scores.reshape(self.n_a, self.n_b)
+            scores[rows, prior.listed.partner] += prior.score
+            scores[*problem.known.seeds.T] += 4 * math.log(self.n_b)
+        dense = Propagation(*problem.sides, scores / np.float32(math.log(2)), self.rng, self.team)
+        flat = dense.confidence
+        for s in sorted({min(it, self.highest_keep) for it in DENSE_RUNGS}):
+            dense.settle(s, problem.kinds.ratio, min(self.most_rounds, DENSE_ROUNDS))
+            self.tick()
+            if dense.confidence > (1 + flat) / 2:
                 break
-        by_chance = self.round_off(s, prior).edges
+        self.dense_rounds += dense.rounds
+        rows, cols = np.nonzero(dense.beliefs > min(4 / self.n_b, 0.1))
+        return Beliefs(rows, cols, dense.beliefs[rows, cols]), s
 
-        def stands_out(it: Solution) -> bool:
-            return beats_chance(it.edges, [by_chance], problem.most_edges)
+    def grow(self, attempt: Attempt, soft: bool, trials: PairList | None = None) -> Growth:
+        """Rounds, until the confidence stops rising. Then the parts that were not reached get a start too."""
+        tracker, record, idle, thorough = self.tracker, 0.0, 0, False
+        before, tried_at = float(self.seeds), 0.0 if not soft else math.inf
+        for _ in range(self.most_rounds):
+            caught = before > self.enough
+            budget = max(attempt.budget, growth_budget(self.problem, before, self.effort))
+            least = (
+                LATE_CUT / self.effort
+                if caught and idle < 2 and tried_at in (0, math.inf)
+                else LOWEST_CUT
+                if not caught
+                else LATE_CUT / self.effort
+            )
+            tracker.round(budget, least, soft=soft, thorough=thorough, trials=trials)
+            confidence, trials = tracker.confidence, None
+            if X("V", 0):
+                print(
+                    tracker.rounds,
+                    f"conf {confidence:.1f} pairs {len(tracker.pairs.score)} cut {tracker.cut:.0e} keep {tracker.model.mean_keeps.round(2)} rho {tracker.model.partnered / self.n_a:.2f}",
+                    thorough,
+                    flush=True,
+                )
+            if confidence > self.seeds + 10:
+                self.learn_from_tracker()
+            self.tick()
+            gained = confidence - self.seeds > (1 + (GAIN if caught else SMOULDER)) * record + 0.01
+            record, idle = (confidence - self.seeds, 0) if gained else (record, idle + 1)
+            thorough, before = caught and confidence < (1 + FAST) * before, confidence
+            if idle >= (2 if caught else PATIENCE):
+                if (
+                    not caught
+                    or confidence < (1 + FAST) * tried_at
+                    or tracker.untracked(0) @ self.problem.graphs[0].degrees
+                    < FAST * len(self.problem.sides[0].edges)
+                ):
+                    break
+                trials, tried_at, idle = self.hub_pairs(attempt.budget), confidence, -2
+        return self.growth(Beliefs.of(tracker.pairs), [tracker.alone(0), tracker.alone(1)])
 
-        def recast(it: Solution) -> Solution:
-            """Only if it stands out already: the decoy has had no such help."""
-            return self.recast(it) if stands_out(it) else it
+    def growth(self, beliefs: Beliefs, alone: list[Floats32]) -> Growth:
+        partner = beliefs.matching(self.n_a, self.n_b)
+        edges = np.count_nonzero(kept_half_edges(*self.problem.sides, partner) >= 0)
+        return Growth(beliefs, alone, partner, beliefs.chosen(partner), int(edges))
 
-        if confidence > CLUSTERED and climb.confidence > DECIDED:
-            found = recast(found)
-            healed = self.heal(found, list(climb.rungs)[-2:][0])
-            found = recast(healed) if healed.edges > found.edges + FEW_EDGES else healed
-        return stands_out(found), found
+    def learn_from_tracker(self) -> None:
+        pairs, partner = self.tracker.pairs, np.full(self.n_a, -1)
+        believed = np.flatnonzero(pairs.records["odds"] > 1)
+        if not (self.problem.kinds.ratio.size > 1 or self.problem.attributes.given):
+            believed = believed[:: len(believed) // MOST_LEARNT + 1]
+        rows = np.searchsorted(pairs.start, believed, "right") - 1
+        partner[rows] = cols = pairs.records["partner"][believed]
+        a, b = self.problem.sides
+        self.tracker.model.learn_blurs(a.vertices["degree_class"][rows], b.vertices["degree_class"][cols])
+        self.learn(partner)
 
-    def recast(self, found: Solution) -> Solution:
-        """Anneal the worst parts. If that gains edges, the beliefs start again from the result."""
-        partner = self.polisher.recast(found.partner, self.ratios, self.prior)
-        if matched_edges(self.problem.a, self.problem.b, partner) <= found.edges + FEW_EDGES:
-            return found
-        hints = np.column_stack((np.arange(len(partner)), partner))
-        return max(found, self.sharpen(self.climb([found.s], hints)), key=lambda it: it.edges)
+    def learn(self, partner: Ints) -> None:
+        """Fit the kinds and the attributes to the pairs that are believed."""
+        (a, b), kinds = self.problem.sides, self.problem.kinds
+        if kinds.typed or kinds.weighted:
+            kept = kept_half_edges(a, b, partner)
+            kinds.learn(a.kind[kept >= 0], b.kind[kept[kept >= 0]])
+        if self.problem.attributes.given:
+            rows = np.flatnonzero(partner >= 0)
+            rows = rows[:: len(rows) // MOST_LEARNT + 1]
+            self.problem.attributes.learn(rows, partner[rows])
+        self.tracker.kind_ratio = kinds.ratio
 
-    def heal(self, found: Solution, first: float) -> Solution:
-        """Start again from the best patch alone: in a clustered graph, wrong ones set beside it."""
-        a, failures = self.problem.a, 0
-        for _ in range(int(np.clip(HEALING_BUDGET / self.problem.messages, 1, HEALINGS))):
-            if failures == 2 or found.edges >= ALL_BUT_A_FEW * self.problem.most_edges:
+    def regrow(self, first: Growth, attempt: Attempt) -> Growth:
+        """Grow again from parts of the result, and average: short cycles lock each growth in its own errors."""
+        tracker, growths, mean = self.tracker, [first], first
+        limit = tracker.work + regrowth_work(self.effort)
+        if self.problem.attributes.given:
+            tracker.prior = prior_of(self.problem, self.rng)
+        while len(growths) <= math.ceil(REGROWTHS * self.effort) and tracker.work < limit:
+            rows = self.best_matched(mean)
+            rows = rows[self.rng.random(len(rows)) < KEPT_SHARE]
+            tracker.restart(rows, mean.partner[rows], np.full(len(rows), HINT_ODDS), REGROWTH_KEEP)
+            growths.append(self.grow(attempt, soft=True))
+            most = max(it.edges for it in growths)
+            if growths[-1].edges < most / 2:
                 break
-            good = kept_degrees(a, self.problem.b, found.partner).astype(float)
-            total = (a.degrees + self.problem.b.degrees[found.partner]) / 2 + 0.5
-            for _ in range(2):
-                good, total = with_neighbours(a, good), with_neighbours(a, total)
-            quality = found.sure * good / (total + np.median(total) / 10)
-            best = np.argsort(-quality)[: int(KEPT_SHARE / (1 + 2 * failures) * a.n)]
-            ladder = [rung for rung in self.ladder if rung >= first]
-            healed = self.sharpen(self.climb(ladder, np.column_stack((best, found.partner[best]))))
-            failures += healed.edges < 1.003 * found.edges
-            found = max(found, healed, key=lambda it: it.edges)
-        return found
+            good = [it for it in growths if it.edges >= WORSE * most]
+            good = good[len(good) // 3 :]
+            alone = [np.mean(it, 0) for it in zip(*(it.alone for it in good), strict=True)]
+            mean = self.growth(mean_beliefs([it.beliefs for it in good]), alone)
+            if X("V", 0):
+                print("REGROW", growths[-1].edges, len(good), mean.edges)
+        return mean
 
-    def shared_among_lookalikes(self, beliefs: Floats32, partner: Ints) -> Floats:
-        """The mean belief between each pair's two classes: a choice among mirror images is only a guess."""
-        colour_a, colour_b = self.alike
-        totals = np.zeros((colour_a.max() + 1, colour_b.max() + 1), np.float32)
-        for colour, row in zip(colour_a, beliefs, strict=True):
-            totals[colour] += np.bincount(colour_b, row)
-        sizes = np.bincount(colour_a)[colour_a] * np.bincount(colour_b)[colour_b[partner]]
-        return (totals[colour_a, colour_b[partner]] / sizes).clip(0, 1)
+    def best_matched(self, growth: Growth) -> Ints:
+        """The sure vertices around which the most edges are kept, within two steps."""
+        (a, b), side = self.problem.graphs, self.problem.sides[0]
 
-    def without_support(self, partner: Ints) -> np.ndarray:
-        """Leftover pairs: both vertices keep far fewer edges than true partners do."""
-        from scipy.special import bdtr
+        def around(values: np.ndarray) -> np.ndarray:
+            return np.diff(np.append(0, values.cumsum())[side.start])
 
-        a, b = self.problem.a, self.problem.b
-        kept = kept_degrees(a, b, partner)
-        rates = self.problem.keep_rates(matched_edges(a, b, partner) / (self.problem.most_edges + 1))
-        weak = np.ones(a.n, bool)
-        for degrees, rate in zip((a.degrees, b.degrees[partner]), rates, strict=True):
-            weak &= (kept < degrees * rate / 2) & (bdtr(kept, degrees, rate) < 0.005)
-        weak[self.known.seeds[:, 0]] = False
-        return weak
+        kept = around(kept_half_edges(*self.problem.sides, growth.partner) >= 0).astype(float)
+        total = (a.degrees + b.degrees[growth.partner]) / 2 + 0.5
+        for _ in range(2):
+            kept, total = kept + around(kept[side.edges["head"]]), total + around(total[side.edges["head"]])
+        sure = np.flatnonzero(growth.probability > SURE)
+        order = np.argsort(-(kept / (total + np.median(total) / 10))[sure], kind="stable")
+        return sure[order[: math.ceil(BEST_SHARE * len(sure))]]
+
+    def test(self, first: Growth, growth: Growth, attempt: Attempt) -> Outcome:
+        """Unless the result is beyond all chance, make the same attempt with its likely pairs forbidden."""
+        problem = self.problem
+        if is_beyond_chance(
+            problem, np.where(growth.probability > 0.5, growth.partner, -1), self.cycle_share
+        ):
+            return Outcome(growth, True, 1.0)
+        found = believed_edges(problem, first.partner, first.probability)
+        most = min(len(it.edges) for it in problem.graphs)
+        if not beats_decoy(found, 0.0, most):
+            self.banned = False
+            return Outcome(growth, False, 1.0 if growth.probability.sum() < self.enough else 0.0)
+        decoy = self.decoy(attempt, growth.beliefs)
+        by_chance = believed_edges(problem, decoy.partner, decoy.probability)
+        if X("V", 0) or X("D", 0):
+            print("DECOY", found, by_chance, most)
+        significant = beats_decoy(found, by_chance, most)
+        return Outcome(growth, significant, 1.0 if significant else max(1 - by_chance / found, 0.0))
+
+    def decoy(self, attempt: Attempt, beliefs: Beliefs) -> Growth:
+        likely = beliefs.select(beliefs.values > 0.02)
+        real = self.problem
+        seeds = real.known.seeds
+        shuffled = np.column_stack((seeds[:, 0], np.roll(seeds[:, 1], 1)))[: len(seeds) * (len(seeds) > 1)]
+        import dataclasses
+
+        self.problem = dataclasses.replace(real, known=real.known._replace(seeds=shuffled))
+        try:
+            return self.start(attempt, lookalike_pairs(likely, *self.colours))
+        finally:
+            self.problem = real
+
+    def tick(self) -> None:
+        self.report(1 - math.exp(-self.rounds / 40))
 
 
-def rounds_on_a_rung(messages: float) -> int:
-    return int(np.clip(ROUND_BUDGET / max(messages, 1), *ROUNDS))
+def lookalike_pairs(likely: Beliefs, colour_a: Indices, colour_b: Indices) -> Ints:
+    from scipy.sparse import csr_array
+
+    ours, theirs = (
+        csr_array((np.ones(len(it), bool), (np.arange(len(it)), it))) for it in (colour_a, colour_b)
+    )
+    small = (
+        np.bincount(colour_a)[colour_a[likely.rows]] * np.bincount(colour_b)[colour_b[likely.cols]] <= 1024
+    )
+    between = csr_array(
+        (np.ones(small.sum(), bool), (colour_a[likely.rows[small]], colour_b[likely.cols[small]])),
+        (ours.shape[1], theirs.shape[1]),
+    )
+    return np.concatenate(
+        (np.column_stack((ours @ between @ theirs.T).nonzero()), np.column_stack(likely[:2]))
+    ).astype(np.int64)

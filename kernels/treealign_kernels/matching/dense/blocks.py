@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Floats32, Indices, Ints
-from ..blocks.bethe import bethe
-from ..blocks.columns import Columns, lay_out, top_degree
-from ..blocks.unrolled import MOST_ROWS, unrolled
-from ..compiled.arithmetic import plain_numbers
-from ..compiled.jit import entry, inlined
-from ..compiled.memory import first_aligned
-from ..compiled.numbers import times
-from ..compiled.vectors import LANES, Vector, gather, larger, load, rough_inverse, splat, store
-from ..graph.classes import Classes
-from ..graph.graph import Graph, HalfEdges
+from ...arrays import Floats, Floats32, Indices, Ints
+from ...blocks.bethe import bethe
+from ...blocks.columns import Columns, lay_out, top_degree
+from ...blocks.unrolled import MOST_ROWS, unrolled
+from ...compiled.arithmetic import plain_numbers
+from ...compiled.jit import entry, inlined
+from ...compiled.memory import first_aligned
+from ...compiled.numbers import times
+from ...compiled.vectors import LANES, Vector, gather, larger, load, rough_inverse, splat, store
+from ...graph.classes import Classes
+from ...graph.graph import HalfEdges
 
 FLOOR = 1e-25  # of a message; products of the few in an exact block then stay normal doubles
 LEAST_DOUBT = 1e-7  # of a belief, which has single precision
@@ -41,10 +41,10 @@ class Gains(NamedTuple):
     boost: float  # what leaving two edges of no account out of a block does to its odds
 
 
-def lanes_of(b: Graph) -> Lanes:
-    half, none = b.half_edges, np.empty(0, np.int32)
+def lanes_of(half: HalfEdges) -> Lanes:
+    none, n = np.empty(0, np.int32), len(half.start) - 1
     ids = np.arange(len(half.head), dtype=np.int32)
-    columns = _lay_out(Classes(half.start, ids, none, np.array([b.n], np.int32), none), ids + 1)
+    columns = _lay_out(Classes(half.start, ids, none, np.array([n], np.int32), none), ids + 1)
     half_edge = columns.source - 1
     place = np.zeros(len(ids) + 1, np.int32)
     place[half_edge] = np.arange(len(half_edge))

@@ -6,11 +6,11 @@ a wrong matching with high confidence.
 
 import numpy as np
 
-from ..arrays import Floats, Floats32
-from ..compiled.jit import entry
-from ..compiled.numbers import scaled_plain
-from ..compiled.threads import Team
-from ..compiled.vectors import LANES, lane_sum, larger, largest_lane, load, multiply_add, splat, store
+from ...arrays import Floats, Floats32
+from ...compiled.jit import entry
+from ...compiled.numbers import scaled_plain
+from ...compiled.threads import Team
+from ...compiled.vectors import LANES, lane_sum, larger, largest_lane, load, multiply_add, splat, store
 
 FLOOR = 1e-30  # of an entry against the largest of its row; well within single precision
 CHUNK = 1 << 19  # entries; column sums are added chunk by chunk, whatever the number of threads

@@ -1,0 +1,82 @@
+"""From beliefs to one matching."""
+
+import numpy as np
+
+from ..arrays import Floats32, Indices
+from ..compiled.jit import hot_entry, traceable
+from .beliefs import Beliefs
+from .lookalikes import shared_among_lookalikes, untangled
+from .problem import Problem
+from .tracked.sides import kept_half_edges
+from .tracked.state import NEVER, Prior, Side
+
+FEWEST_CHOICES = 20  # a pair that the beliefs passed over is no likelier than one in so many
+
+
+def assign(
+    problem: Problem, prior: Prior, beliefs: Beliefs, alone: list[Floats32], colours: list[Indices]
+) -> tuple[Indices, Floats32, Beliefs]:
+    """Each vertex's partner or -1, its probability, and the beliefs once lookalikes share them.
+
+    A pair is left out if one of its vertices is likelier alone than not, and twice likelier than in it.
+    """
+    (a, b), (n_a, n_b) = problem.sides, (it.n for it in problem.graphs)
+    lonely = np.maximum(alone[0][beliefs.rows], alone[1][beliefs.cols]) > np.maximum(0.5, 2 * beliefs.values)
+    partner = beliefs.select(~lonely).matching(n_a, n_b)
+    beliefs = shared_among_lookalikes(beliefs, *colours)
+    probability, tidy = beliefs.chosen(partner), untangled(a, b, partner, colours[1])
+    if (tidy != partner).any():
+        partner = max(partner, tidy, key=lambda it: np.count_nonzero(kept_half_edges(a, b, it) >= 0))
+    closed = [it > 0.5 for it in alone]
+    closed[0][partner >= 0] = closed[1][partner[partner >= 0]] = True
+    queue = np.resize(np.flatnonzero(partner >= 0).astype(np.int32), n_a)
+    _complete(a, b, prior, partner, probability, closed[0], closed[1], queue, np.count_nonzero(partner >= 0))
+    return partner, probability, beliefs
+
+
+@traceable
+def _is_forbidden(prior: Prior, i: int, j: int) -> bool:
+    for p in range(prior.listed.start[i], prior.listed.start[i + 1]):
+        if prior.listed.partner[p] == j:
+            return prior.score[p] <= NEVER
+    return False
+
+
+@hot_entry
+def _complete(
+    a: Side,
+    b: Side,
+    prior: Prior,
+    partner: Indices,
+    probability: Floats32,
+    closed_a: np.ndarray,
+    closed_b: np.ndarray,
+    queue: Indices,
+    written: int,
+) -> None:
+    """Pair off what is left around each matched pair, such as a hub's leaves, which are too many to track.
+
+    Neighbours are in order of falling degree, and go together if neither has twice the other's.
+    """
+    read = 0
+    while read < written:
+        k, read = queue[read], read + 1
+        first, stop, choices = a.start[k], a.start[k + 1], 0
+        for e in range(first, stop):
+            choices += not closed_a[a.edges[e].head]
+        if not choices:
+            continue
+        f, end, theirs = b.start[partner[k]], b.start[partner[k] + 1], 0
+        for other in range(f, end):
+            theirs += not closed_b[b.edges[other].head]
+        e = first
+        while e < stop and f < end:
+            i, j, rows, cols = a.edges[e].head, b.edges[f].head, a.edges[e].degree, b.edges[f].degree
+            if closed_a[i] or (rows > 2 * cols and not closed_b[j]) or _is_forbidden(prior, i, j):
+                e += 1
+            elif closed_b[j] or cols > 2 * rows:
+                f += 1
+            else:  # one of equals at best, and else its belief would have been tracked
+                partner[i], probability[i] = j, probability[k] / max(choices, theirs, FEWEST_CHOICES)
+                closed_a[i] = closed_b[j] = True
+                queue[written], written = i, written + 1

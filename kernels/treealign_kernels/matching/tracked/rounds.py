@@ -1,0 +1,237 @@
+"""Rounds on tracked pairs: propose, solve, balance, and learn."""
+
+import itertools
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats, Floats32, Ints
+from ...compiled.threads import Team
+from ...compiled.vectors import LANES
+from ...graph.graph import Graph
+from . import balance, heads
+from .blocks import Entries, Room, new_room
+from .proposals import LEVELS, LEVELS_PER_HALVING, Proposals, Rules, Tally, add_costs, propose, select
+from .rates import Heads, Model
+from .rows import solve_rows
+from .sides import chunks_of
+from .state import NEVER, PAIR, SMALL_DEGREE, PairList, Pairs, Prior, Side
+
+BALANCING_STEPS = int(os.environ.get("STEPS", 3))
+DAMPING = float(os.environ.get("DAMP", 0.5))
+OD = float(os.environ.get("OD", 0))
+RIVALRY = 0.5  # a pair is proposed for a vertex that is taken if it has half the evidence, in nats
+SETTLED = 1e4  # odds
+LOWEST_CUT = 1e-9
+FILTER_SIZE = 1 << 14  # of `Entries.seen`: it fits the first-level cache
+
+
+class Tracker:
+    """The tracked pairs of two graphs, and the model that scores them."""
+
+    prior: Prior
+    kind_ratio: Floats32
+
+    def __init__(
+        self, graphs: Sequence[Graph], sides: Sequence[Side], highest_keep: float, team: Team
+    ) -> None:
+        self.graphs, self.sides, self.team = graphs, sides, team
+        self.model, n = Model(graphs, sides, highest_keep), graphs[1].n
+        self.chunks = [chunks_of(it) for it in sides]
+        self.both = [(k, *chunk) for k in (0, 1) for chunk in self.chunks[k]]
+        # A thread that sums over columns reads all the pairs, so there is one span for each.
+        self.spans = list(itertools.pairwise(np.linspace(0, n, team.size + 1).astype(int).tolist()))
+        self.tallies = [
+            Tally(np.full(n, -1, np.int32), np.empty(n, np.int32), *np.empty((2, n))) for _ in self.spans
+        ]
+        self.scratch = [self._scratch(1 << 12) for _ in self.spans]
+        self.buffers: dict[Any, np.ndarray] = {}
+        self.no_trials = PairList(np.zeros(graphs[0].n + 1, np.int32), np.empty(0, np.int32))
+        self.rounds = self.work = 0
+
+    def _scratch(self, entries: int) -> tuple[Entries, Room]:
+        a, b = self.graphs
+        links = np.empty(b.n, np.int32), np.empty((entries, 3), np.int32), np.empty(entries, np.float32)
+        classes = max(len(it.counts) for it in self.model.degrees)
+        return (
+            Entries(*links, np.empty(b.top_degree + 1, np.int32), np.zeros(FILTER_SIZE, np.uint8)),
+            new_room(a.top_degree, b.top_degree, entries, classes),
+        )
+
+    def _buffer(self, name: Any, size: int, dtype: Any) -> np.ndarray:
+        """Fresh memory costs a page fault every few kilobytes, so arrays are used again."""
+        if len(self.buffers.get(name, ())) < max(size, 1):
+            self.buffers.pop(name, None)
+            self.buffers[name] = np.empty(size + size // 2 + 1, dtype)
+        return self.buffers[name][:size]
+
+    def restart(self, rows: Ints, cols: Ints, odds: Floats, s: float) -> None:
+        """From these pairs and the seeds, with the keep rate s."""
+        (a, b), prior = self.graphs, self.prior
+        seeded = np.flatnonzero(prior.seed_a >= 0)
+        self.seeded_b = prior.seed_a[seeded]
+        free = (prior.seed_a[rows] < 0) & ~np.isin(cols, self.seeded_b)
+        rows, cols = np.append(rows[free], seeded), np.append(cols[free], self.seeded_b)
+        order, records = np.argsort(rows, kind="stable"), np.zeros(len(rows), PAIR)
+        records["odds"] = np.append(odds[free], np.full(len(seeded), balance.SURE))[order]
+        records["partner"] = cols = cols[order]
+        records["first"], records["cols"] = self.sides[1].start[cols], b.degrees[cols]
+        # They all share one block, in which leaving an edge out changes nothing.
+        block = np.ones(3 * a.top_degree + b.top_degree + SMALL_DEGREE**2, np.float32)
+        self.pairs = Pairs(
+            PairList.of(rows[order], cols, a.n).start, records, np.zeros(len(rows), np.float32), block
+        )
+        self.best, self.cut = np.zeros(a.n, np.float32), LOWEST_CUT
+        self.model.assume(s)
+        self.outlooks = []
+        for side, shift, unlisted in zip(self.sides, prior[4:6], prior[6:8], strict=True):
+            side.free.fill(1)
+            tails = self._buffer(("tails", id(side)), 2 * len(side.edges), np.float32).reshape(-1, 2)
+            tails[:] = 0, 1 - self.model.partnered / len(side.free)
+            self.outlooks.append(
+                heads.Outlook(tails, *np.zeros((4, len(side.free)), np.float32), shift, unlisted)
+            )
+        self._read_heads(0.0)
+
+    def round(
+        self, budget: float, least: float, *, soft: bool, thorough: bool, trials: PairList | None = None
+    ) -> None:
+        """Track the likeliest pairs that the budget allows, and none with a priority below `least`.
+
+        A thorough round solves the settled rows too, and learns how many vertices have partners.
+        """
+        settled = self.best > (np.inf if thorough else SETTLED)
+        rules = Rules(max(least, self.cut / 4), settled, trials or self.no_trials)
+        old = self.pairs
+        self.pairs = self._solve(*self._choose(rules, budget), settled)
+        self._balance(soft)
+        if OD and soft and old.score.any():
+            code = lambda p: (
+                np.repeat(np.arange(len(p.start) - 1), np.diff(p.start)) * 2**32 + p.records["partner"]
+            )
+            _, x, y = np.intersect1d(code(old), code(self.pairs), return_indices=True)
+            o, n = old.records["odds"][x].astype(float), self.pairs.records["odds"][y].astype(float)
+            self.pairs.records["odds"][y] = (OD * o / (1 + o) + (1 - OD) * n / (1 + n)) / (
+                OD / (1 + o) + (1 - OD) / (1 + n)
+            )
+        self._weigh_tails(thorough)
+        self._read_heads(DAMPING * soft)
+        self.rounds += 1
+
+    def _choose(self, rules: Rules, budget: float) -> tuple[Pairs, list[int]]:
+        """The next pairs, and where each chunk's blocks start."""
+        (a, b), old, chunks = self.sides, self.pairs, self.chunks[0]
+        counts, costs = np.empty(len(a.free), np.int32), np.zeros((len(chunks), LEVELS), np.int64)
+        lists: dict[int, Proposals] = {}
+
+        def propose_chunk(member: int, k: int) -> None:
+            (first, stop), parts = chunks[k], []
+            size = 2 * int(old.start[stop] - old.start[first]) + 1024
+            while first < stop:
+                out, size = Proposals(np.empty(size, np.int32), np.empty(size, np.uint8)), 2 * size
+                first, used = propose(
+                    first, stop, a, b, old, self.law, self.prior, rules, self.tallies[member], counts, out
+                )
+                parts.append([it[:used] for it in out])
+            lists[k] = Proposals(*map(np.concatenate, zip(*parts, strict=True)))
+            add_costs(*chunks[k], a, b, counts, lists[k], costs[k])
+
+        self.team.share(range(len(chunks)), propose_chunk)
+        cost = costs.sum(0).cumsum()  # pairs that are likelier than not are tracked whatever they cost
+        last = int(np.searchsorted(cost, budget + cost[LEVELS_PER_HALVING], "right")) - 1
+        self.cut = max(2 ** (-last / LEVELS_PER_HALVING), rules.least)
+        self.work += int(cost[last]) + len(a.edges) + len(b.edges)
+        firsts = np.cumsum(
+            [0, *self.team.map(lambda k: np.count_nonzero(lists[k].level <= last), range(len(chunks)))]
+        )
+        turn = self.rounds % 2  # the old pairs are in the other buffers
+        records, score = self._buffer(("records", turn), firsts[-1], PAIR), np.empty(firsts[-1], np.float32)
+        new = Pairs(np.zeros(len(counts) + 1, np.int32), records, score, old.cavities)
+        sizes = self.team.map(
+            lambda k: select(*chunks[k], a, b, counts, lists[k], last, firsts[k], new), range(len(chunks))
+        )
+        places = np.cumsum([0, *np.add(sizes, LANES)]).tolist()  # a block may write a vector past its end
+        return new._replace(cavities=self._buffer(("cavities", turn), places[-1], np.float32)), places
+
+    def _solve(self, new: Pairs, places: list[int], settled: np.ndarray) -> Pairs:
+        def solve_chunk(member: int, k: int) -> None:
+            first, stop = self.chunks[0][k]
+            given = *self.sides, self.pairs, new, self.law, self.prior, settled, self.tallies[member].slot
+            while (first := solve_rows(first, stop, places[k], *given, *self.scratch[member])) < stop:
+                self.scratch[member] = self._scratch(4 * len(self.scratch[member][0].weight))
+
+        self.team.share(range(len(self.chunks[0])), solve_chunk)
+        return new
+
+    def _balance(self, soft: bool) -> None:
+        (a, b), pairs, rows = self.sides, self.pairs, self.chunks[0]
+        weight, bid = (self._buffer(name, len(pairs.score), float) for name in ("weight", "bid"))
+        columns = self._buffer("columns", 2 * len(b.free), float).reshape(-1, 2)
+        auction = balance.Auction(weight, bid, columns, self.best, float(soft))
+
+        def bid_chunk(member: int, chunk: tuple[int, int]) -> None:
+            balance.bid_rows(
+                *chunk, a, pairs, auction, step == BALANCING_STEPS - 1, self.tallies[member].logs
+            )
+
+        self.team.share(rows, lambda _, it: balance.open_bids(*it, a, b, pairs, self.prior, auction))
+        for step in range(BALANCING_STEPS):  # noqa: B007
+            self.team.share(self.spans, lambda _, it: balance.sum_columns(*it, b, pairs, auction))
+            self.team.share(rows, bid_chunk)
+
+    def _weigh_tails(self, thorough: bool) -> None:
+        model = self.model
+        pieces = [(*it, True) for it in self.spans] + [(*it, False) for it in self.chunks[0]]
+        self.team.share(
+            pieces, lambda _, it: heads.add_taken(*it, *self.sides, self.pairs, self.outlooks[it[2]].tails)
+        )
+
+        def weigh(k: int, first: int, stop: int) -> tuple[Floats, Floats]:
+            counts = np.zeros((model.kinds[k], 2)), np.zeros((len(model.degrees[k].counts), 2))
+            heads.weigh_tails(first, stop, self.sides[k], self.outlooks[k], model.keeps[k], *counts)
+            return counts
+
+        edges, vertices = self._sum_by_side(weigh)
+        model.learn_keeps(edges)
+        if thorough:
+            model.learn_partnered(vertices)
+
+    def _read_heads(self, damping: float) -> None:
+        model = self.model
+        rates = [model.rates(k, self.cut, damping) for k in (0, 1)]
+
+        def read(k: int, first: int, stop: int) -> tuple[Floats, Floats]:
+            histogram = np.zeros(heads.BINS)
+            return np.array(
+                heads.read_heads(first, stop, self.sides[k], self.outlooks[k], rates[k], histogram)
+            ), histogram
+
+        totals, histograms = map(np.array, self._sum_by_side(read))
+        model.heads = Heads(*(totals.T[1:] + np.array([[0], [0], [0], [1]])) / (totals[:, 0] + 1))
+        pools, log_prior = model.pools(histograms), model.log_fugacity / 2
+
+        def bias(k: int, first: int, stop: int) -> None:
+            heads.set_biases(first, stop, self.sides[k], self.outlooks[k], pools[k], log_prior, RIVALRY * k)
+
+        self.team.share(self.both, lambda _, it: bias(*it))
+        self.sides[1].vertices["appeal"][self.seeded_b] = 2 * NEVER
+        self.law = model.law(self.kind_ratio)
+
+    def _sum_by_side(self, work: Callable[[int, int, int], tuple[Floats, Floats]]) -> list[list[Floats]]:
+        """Each of the two arrays that `work` returns, summed over A's chunks and over B's."""
+        results, half = self.team.map(lambda it: work(*it), self.both), len(self.chunks[0])
+        return [[np.sum(it[:half], 0), np.sum(it[half:], 0)] for it in zip(*results, strict=True)]
+
+    @property
+    def confidence(self) -> float:
+        """How many vertices are expected to be right."""
+        return float((self.best / (1 + self.best)).sum(dtype=float))
+
+    def untracked(self, k: int) -> Floats32:
+        """The chance that each vertex of a graph has an untracked partner."""
+        return self.sides[k].free * (1 - self.outlooks[k].alone)
+
+    def alone(self, k: int) -> Floats32:
+        return self.sides[k].free * self.outlooks[k].alone
