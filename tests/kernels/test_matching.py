@@ -3,6 +3,9 @@ import itertools
 import numba
 import numpy as np
 import pytest
+from treealign_kernels.matching.balance import Balancer
+from treealign_kernels.matching.polish import Polisher
+from treealign_kernels.matching.sampler import Landscape, sample
 
 import brute
 from treealign_kernels.blocks.bethe import bethe
@@ -11,10 +14,7 @@ from treealign_kernels.compiled.threads import Team
 from treealign_kernels.compiled.vectors import LANES, store
 from treealign_kernels.graph.chance import matched_edges, shuffled
 from treealign_kernels.graph.graph import Graph
-from treealign_kernels.matching.balance import Balancer
-from treealign_kernels.matching.polish import Polisher
 from treealign_kernels.matching.problem import Problem
-from treealign_kernels.matching.sampler import Landscape, sample
 from treealign_kernels.models.catalogue import build_model
 
 

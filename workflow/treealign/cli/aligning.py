@@ -7,47 +7,67 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
+from treealign_kernels.arrays import Ints
+
 from ..ensembles import correlated_er
 from ..errors import InputError, WorkError
+from ..inputs.attributes import attribute_tables
 from ..inputs.files import edge_list_text, read_graph
 from ..inputs.knowledge import true_pairs
 from ..inputs.labelled import LabelledGraph
 from ..inputs.pair_files import PairFile, cell
 from ..outputs import refuse_input_as_output
 from ..pairs.aligning import align as align_graphs
-from ..pairs.result import Alignment
+from ..pairs.candidates import ranks_of_truth
+from ..pairs.result import Alignment, Record
 
 log = logging.getLogger("treealign")
+PASSED_ON = ("method", "lam", "s", "depth", "seed", "threads", "directed", "candidates", "effort")
+NAMED_TYPES = 12  # in the summary, the commonest first
 
 
 def align(options: Namespace) -> None:
+    inputs = [getattr(options, it) for it in ("a", "b", "seeds", "forbidden", "prior", "truth")]
     if options.out:
-        _check_output(
-            Path(options.out),
-            [getattr(options, it) for it in ("a", "b", "seeds", "forbidden", "prior", "truth")],
-        )
+        _check_output(Path(options.out), inputs + (options.attributes or []))
     a, b = _read_graphs(options)
+    chosen = {name: getattr(options, name) for name in PASSED_ON}
+    if options.attributes:
+        a, b, *tables = attribute_tables(
+            options.attributes, a, b, encoding=options.encoding, comments=options.comments
+        )
+        chosen["attributes"] = [
+            it.set_axis(pd.Index(graph.labels, name="label"))
+            for it, graph in zip(tables, (a, b), strict=True)
+        ]
     known: dict[str, Any] = {
         name: PairFile(path, options.encoding, options.comments)
         for name in ("seeds", "forbidden", "prior", "truth")
         if (path := getattr(options, name))
     }
-    truth = true_pairs(known.pop("truth"), a, b).tolist() if options.truth else []
-    chosen = {name: getattr(options, name) for name in ("method", "lam", "s", "depth", "seed", "threads")}
-    result = align_graphs(a, b, weights=bool(options.weights), progress=True, **known, **chosen)
+    truth = true_pairs(known.pop("truth"), a, b) if options.truth else None
+    used = {"weights": bool(options.weights), "types": bool(options.types)}
+    result = align_graphs(a, b, progress=True, **used, **known, **chosen)
+    _write(options.out and Path(options.out), _as_csv(result._record))
+    _summarise(result, truth)
 
-    rows = (
-        f"{cell(it)},{cell(result.mapping.get(it))},{result.probability.get(it, 0):.4g}\n" for it in a.labels
-    )
-    _write(options.out and Path(options.out), "a,b,probability\n" + "".join(rows))
-    _summarise(result, a, b, truth)
+
+def _as_csv(record: Record) -> str:
+    names, count = [*map(cell, record.b.labels), ""], record.partners.shape[1]
+    columns = [list(map(cell, record.a.labels))]
+    for partners, chances in zip(record.partners.T, record.chances.T, strict=True):
+        columns += [[names[j] for j in partners.tolist()], [f"{it:.4g}" for it in chances.tolist()]]
+    header = "a,b,probability" + "".join(f",b{k},probability{k}" for k in range(2, count + 1))
+    return "\n".join([header, *map(",".join, zip(*columns, strict=True)), ""])
 
 
 def _read_graphs(options: Namespace) -> list[LabelledGraph]:
     formats = options.format.split(",")
     if len(formats) > 2:
         raise InputError("--format: give one name for both graphs, or two with a comma between them")
-    names = ("weights", "delimiter", "encoding", "header", "skip", "columns", "comments")
+    names = ("weights", "directed", "types", "delimiter", "encoding", "header", "skip", "columns", "comments")
     common = {name: getattr(options, name) for name in names}
     return [
         read_graph(options.a, format=formats[0], **common),
@@ -55,20 +75,41 @@ def _read_graphs(options: Namespace) -> list[LabelledGraph]:
     ]
 
 
-def _summarise(result: Alignment, a: LabelledGraph, b: LabelledGraph, truth: list[list[int]]) -> None:
-    log.info("matched vertices: %d (A has %d, B has %d)", len(result.mapping), a.graph.n, b.graph.n)
-    log.info(
-        "matched edges: %d (A has %d, B has %d)", result.matched_edges, len(a.graph.edges), len(b.graph.edges)
-    )
+def _summarise(result: Alignment, truth: Ints | None) -> None:
+    a, b = result._record.a.graph, result._record.b.graph
+    log.info("matched vertices: %d (A has %d, B has %d)", len(result.mapping), a.n, b.n)
+    log.info("matched edges: %d (A has %d, B has %d)", result.matched_edges, len(a.edges), len(b.edges))
     log.info(
         "parameters: %s", ", ".join(f"{name} = {value:.3g}" for name, value in result.parameters.items())
     )
+    if result.types:
+        named = [f"{ours!r} is {theirs!r} ({share:.0%})" for ours, (theirs, share) in result.types.items()]
+        log.info("types: %s%s", ", ".join(named[:NAMED_TYPES]), ", ..." * (len(named) > NAMED_TYPES))
+    if result.attributes:
+        log.info(
+            "attributes: %s", ", ".join(f"{name} {bits:.1f} bits" for name, bits in result.attributes.items())
+        )
     log.info("mean probability: %.3f", sum(result.probability.values()) / max(len(result.probability), 1))
-    if truth:
-        right = sum(result.mapping.get(a.labels[i]) == b.labels[j] for i, j in truth)
-        log.info("accuracy: %.3f (%d of %d)", right / len(truth), right, len(truth))
+    if truth is not None:
+        _score(result._record, truth)
     if not result.significant:
-        log.warning("Warning: this matching is not significant. Unrelated graphs would match about as well.")
+        log.warning(
+            "Warning: this matching is not significant. Unrelated graphs would match about as well. "
+            "If they are related, give a few --seeds or some --attributes, or raise --effort."
+        )
+
+
+def _score(record: Record, truth: Ints) -> None:
+    right, count = int((record.partners[truth[:, 0], 0] == truth[:, 1]).sum()), record.partners.shape[1]
+    log.info("accuracy: %.3f (%d of %d)", right / len(truth), right, len(truth))
+    if len(ranks := ranks_of_truth(record, truth)) and (count > 1 or len(record.seeds)):
+        hits = ", ".join(f"hits@{k}: {(ranks <= k).mean():.3f}" for k in sorted({1, count}))
+        log.info(
+            "%s, mean reciprocal rank: %.3f (of %d pairs that are not seeds)",
+            hits,
+            (1 / ranks).mean(),
+            len(ranks),
+        )
 
 
 def _check_output(out: Path, inputs: list[str | None]) -> None:

@@ -82,6 +82,9 @@ def _align_options(align: argparse.ArgumentParser) -> None:
         )
     align.add_argument("--out", metavar="FILE", help="default: standard output")
     align.add_argument("--truth", metavar="FILE", help="the true pairs, used only to report the accuracy")
+    align.add_argument(
+        "--candidates", type=int, default=1, metavar="K", help="list the best K partners of each vertex"
+    )
 
     method = align.add_argument_group("the method")
     method.add_argument(
@@ -99,6 +102,9 @@ def _align_options(align: argparse.ArgumentParser) -> None:
     method.add_argument(
         "--depth", type=int, metavar="D", help="depth, or most rounds (default: chosen from the graphs)"
     )
+    method.add_argument(
+        "--effort", type=float, default=1.0, metavar="X", help="scales the budget of the search (default: 1)"
+    )
     method.add_argument("--seed", type=int, default=0, metavar="K", help="of the random choices (default: 0)")
     method.add_argument("--threads", type=int, metavar="N", help="default: all cores")
 
@@ -115,6 +121,18 @@ def _align_options(align: argparse.ArgumentParser) -> None:
         default=False,
         metavar="NAME",
         help="use edge weights: the third column, or the one named",
+    )
+    known.add_argument("--directed", action="store_true", help="use the directions of edges")
+    known.add_argument(
+        "--types",
+        nargs="?",
+        const=True,
+        default=False,
+        metavar="NAME",
+        help="use edge types: the third column, or the one named",
+    )
+    known.add_argument(
+        "--attributes", nargs=2, metavar=("FILE_A", "FILE_B"), help="tables of vertex attributes, label first"
     )
 
     files = align.add_argument_group("when a file is ambiguous")

@@ -7,10 +7,10 @@ import numpy as np
 
 from treealign_kernels import costs
 from treealign_kernels.arrays import Ints
-from treealign_kernels.graph.graph import Estimate, Graph
-from treealign_kernels.matching.beliefs import memory_needed
-from treealign_kernels.matching.blocks import solve_blocks
-from treealign_kernels.matching.method import match
+from treealign_kernels.graph.graph import Estimate
+from treealign_kernels.matching.budgets import memory_needed
+from treealign_kernels.matching.method import compile_kernels, match
+from treealign_kernels.matching.tracked.rows import solve_rows
 
 from ..store.layout import Layout, Variable
 from .request import Request
@@ -28,7 +28,7 @@ class MatchingExperiment(RunExperiment):
     name = "matching"
     required, optional = ("n",), ("seeds", "max_seeds")
     work_needs = (DONE,)
-    slowest_kernel = staticmethod(solve_blocks)
+    slowest_kernel = staticmethod(solve_rows)
 
     def layout(self, request: Request) -> Layout:
         variables = {name: Variable(meaning, (), DONE) for name, (meaning, _) in OBSERVABLES.items()}
@@ -36,14 +36,13 @@ class MatchingExperiment(RunExperiment):
 
     def pilot(self, request: Request, point: Mapping[str, Any]) -> tuple[float, float]:
         (a, b, _), scale = pilot_pair(model_at(request.model, point), point["n"], request)
-        return costs.matching_seconds(a, b) * scale**2, memory_needed(a, b, 1) * SPREAD * scale**2
+        return costs.matching_seconds(a, b, scale), memory_needed(a, b, 1, scale=scale) * SPREAD
 
     def run(self, task: Runs, cell: Mapping[str, Any], threads: int, room: float) -> Mapping[str, Any]:
         _, (a, b, truth) = task.draw(cell)
         check_room(memory_needed(a, b, threads), room)
-        found = match(a, b, seed=cell["seed"], threads=threads)
+        found = match(a, b, seed=cell["seed"], threads=threads).estimate
         return {name: measure(found, truth) for name, (_, measure) in OBSERVABLES.items()}
 
     def compile(self) -> None:
-        edge = Graph(2, np.array([[0, 1]]))
-        match(edge, edge)
+        compile_kernels()

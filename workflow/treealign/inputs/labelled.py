@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from treealign_kernels.arrays import Floats, Ints
-from treealign_kernels.graph.graph import Graph
+from treealign_kernels.arrays import Ints
+from treealign_kernels.graph.graph import Arcs, Graph
 
 from ..errors import InputError
 from .notices import notify
@@ -23,26 +23,6 @@ class Wanted(NamedTuple):
     weights: bool | str = False
     directed: bool = False
     types: bool | str = False
-
-
-class Arcs(NamedTuple):
-    """The edges as given, loops and repeats included. Weights, types and directions are there if asked for.
-
-    If `directed`, an edge of an undirected source is listed both ways, and a loop once.
-    """
-
-    ends: Ints  # (m, 2): tail, then head
-    types: Ints | None  # (m,): indices into `type_names`
-    type_names: list[str]
-    weights: Floats | None  # (m,)
-    directed: bool
-
-    def select(self, rows: Any) -> "Arcs":
-        return self._replace(
-            ends=self.ends[rows],
-            types=None if self.types is None else self.types[rows],
-            weights=None if self.weights is None else self.weights[rows],
-        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,37 @@
+"""The best few partners of each vertex, and how they fare against the truth."""
+
+import numpy as np
+
+from treealign_kernels.arrays import Floats, Ints
+from treealign_kernels.graph.graph import Estimate
+from treealign_kernels.matching.beliefs import Beliefs
+
+from .result import Record
+
+
+def ranked(found: Estimate, beliefs: Beliefs | None, count: int) -> tuple[Ints, Floats]:
+    """The partner comes first, even where another vertex won its likeliest; no runner-up is put above it.
+
+    A vertex without a partner has no first candidate, but may have others.
+    """
+    partners, chances = np.full((len(found.partner), count), -1), np.zeros((len(found.partner), count))
+    partners[:, 0], chances[:, 0] = found.partner, found.probability
+    if beliefs is None or count == 1:
+        return partners, chances
+    others = beliefs.select(found.partner[beliefs.rows] != beliefs.cols)
+    rows, cols, values = others.select(np.lexsort((-others.values, others.rows)))
+    place = 1 + np.arange(len(rows)) - np.searchsorted(rows, rows)
+    rows, cols, values, place = (it[place < count] for it in (rows, cols, values, place))
+    first = found.probability[rows]
+    partners[rows, place] = cols
+    chances[rows, place] = np.minimum(
+        values, np.where(found.partner[rows] >= 0, np.minimum(first, 1 - first), 1)
+    )
+    return partners, chances
+
+
+def ranks_of_truth(record: Record, truth: Ints) -> Floats:
+    """The place of each true partner among the candidates, from 1; or infinity. Seeds are left out."""
+    truth = truth[~np.isin(truth[:, 0], record.seeds[:, 0])]
+    hits = record.partners[truth[:, 0]] == truth[:, 1:]
+    return np.where(hits.any(1), hits.argmax(1) + 1, np.inf)
