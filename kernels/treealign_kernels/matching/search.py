@@ -51,7 +51,7 @@ BEST_SHARE, KEPT_SHARE = (
     X("RAND", 0.3),
 )  # a regrowth starts from a random part of the best-matched sure pairs
 SURE, HINT_ODDS = 0.7, 1e3
-WORSE = 0.98  # a growth that keeps less than this share of the best one's edges is left out of the mean
+WORSE = X("WORSE", 0.95)  # a growth that keeps less than this share of the best one's edges is left out of the mean
 MOST_LEARNT = 100_000  # pairs that attributes and degrees are fitted on
 
 
@@ -164,24 +164,19 @@ class Search:
     def grow(self, attempt: Attempt, soft: bool, trials: PairList | None = None) -> Growth:
         """Rounds, until the confidence stops rising. Then the parts that were not reached get a start too."""
         tracker, record, idle, thorough = self.tracker, 0.0, 0, False
-        before, tried_at = float(self.seeds), 0.0 if not soft else math.inf
-        for _ in range(self.most_rounds):
-            caught = before > self.enough
+        before, tried_at = float(self.seeds), math.inf if soft else 0.0
+        ceilings = np.linspace(REGROWTH_KEEP, self.highest_keep, X("HOLD", 8) + 1)[1:] if soft else [self.highest_keep]
+        for k in range(self.most_rounds):
+            caught, tracker.model.highest_keep = before > self.enough, min(ceilings[min(k, len(ceilings) - 1)], self.highest_keep)
             budget = max(attempt.budget, growth_budget(self.problem, before, self.effort))
-            least = (
-                LATE_CUT / self.effort
-                if caught and idle < 2 and tried_at in (0, math.inf)
-                else LOWEST_CUT
-                if not caught
-                else LATE_CUT / self.effort
-            )
+            least = LATE_CUT / self.effort if caught else LOWEST_CUT
             tracker.round(budget, least, soft=soft, thorough=thorough, trials=trials)
             confidence, trials = tracker.confidence, None
             if X("V", 0):
                 print(
                     tracker.rounds,
                     f"conf {confidence:.1f} pairs {len(tracker.pairs.score)} cut {tracker.cut:.0e} keep {tracker.model.mean_keeps.round(2)} rho {tracker.model.partnered / self.n_a:.2f}",
-                    thorough,
+                    thorough, f"{__import__('time').process_time():.1f}",
                     flush=True,
                 )
             if confidence > self.seeds + 10:
@@ -190,13 +185,9 @@ class Search:
             gained = confidence - self.seeds > (1 + (GAIN if caught else SMOULDER)) * record + 0.01
             record, idle = (confidence - self.seeds, 0) if gained else (record, idle + 1)
             thorough, before = caught and confidence < (1 + FAST) * before, confidence
-            if idle >= (2 if caught else PATIENCE):
-                if (
-                    not caught
-                    or confidence < (1 + FAST) * tried_at
-                    or tracker.untracked(0) @ self.problem.graphs[0].degrees
-                    < FAST * len(self.problem.sides[0].edges)
-                ):
+            if idle >= ((X("IDLE", 2) if soft else 2) if caught else PATIENCE) and k >= len(ceilings):
+                waiting = tracker.untracked(0) @ self.problem.graphs[0].degrees / len(self.problem.sides[0].edges)
+                if not caught or confidence < (1 + FAST) * tried_at or waiting < FAST:
                     break
                 trials, tried_at, idle = self.hub_pairs(attempt.budget), confidence, -2
         return self.growth(Beliefs.of(tracker.pairs), [tracker.alone(0), tracker.alone(1)])
@@ -238,6 +229,7 @@ class Search:
         while len(growths) <= math.ceil(REGROWTHS * self.effort) and tracker.work < limit:
             rows = self.best_matched(mean)
             rows = rows[self.rng.random(len(rows)) < KEPT_SHARE]
+            if X("FORGET", 0): tracker.model.forget()
             tracker.restart(rows, mean.partner[rows], np.full(len(rows), HINT_ODDS), REGROWTH_KEEP)
             growths.append(self.grow(attempt, soft=True))
             most = max(it.edges for it in growths)
@@ -269,7 +261,7 @@ class Search:
     def test(self, first: Growth, growth: Growth, attempt: Attempt) -> Outcome:
         """Unless the result is beyond all chance, make the same attempt with its likely pairs forbidden."""
         problem = self.problem
-        if is_beyond_chance(
+        if X("NOTEST", 0) or is_beyond_chance(
             problem, np.where(growth.probability > 0.5, growth.partner, -1), self.cycle_share
         ):
             return Outcome(growth, True, 1.0)

@@ -19,7 +19,7 @@ from .rows import solve_rows
 from .sides import chunks_of
 from .state import NEVER, PAIR, SMALL_DEGREE, PairList, Pairs, Prior, Side
 
-BALANCING_STEPS = int(os.environ.get("STEPS", 3))
+BALANCING_STEPS = int(os.environ.get("STEPS", 4))
 DAMPING = float(os.environ.get("DAMP", 0.5))
 OD = float(os.environ.get("OD", 0))
 RIVALRY = 0.5  # a pair is proposed for a vertex that is taken if it has half the evidence, in nats
