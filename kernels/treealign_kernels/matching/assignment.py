@@ -21,7 +21,7 @@ def assign(
     A pair is left out if one of its vertices is likelier alone than not, and twice likelier than in it.
     """
     (a, b), (n_a, n_b) = problem.sides, (it.n for it in problem.graphs)
-    lonely = np.maximum(alone[0][beliefs.rows], alone[1][beliefs.cols]) > np.maximum(float(__import__("os").environ.get("LONE", 0.5)), 2 * beliefs.values)
+    lonely = np.maximum(alone[0][beliefs.rows], alone[1][beliefs.cols]) > np.maximum(0.5, 2 * beliefs.values)
     partner = beliefs.select(~lonely).matching(n_a, n_b)
     beliefs = shared_among_lookalikes(beliefs, *colours)
     probability, tidy = beliefs.chosen(partner), untangled(a, b, partner, colours[1])

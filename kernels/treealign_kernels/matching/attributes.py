@@ -50,10 +50,11 @@ class Attributes:
             np.zeros((count, BINS), np.float32),
         )
         self.worth = np.zeros(count)  # in nats, on a believed pair
-        self.strangers = []
+        self.strangers, self.by_chance = [], 1.0  # the chance that strangers have all values equal
         for f, it in enumerate(attributes):
             codes[0][:, f], codes[1][:, f] = it.codes
             self.strangers.append([rng.choice(np.flatnonzero(side >= 0), STRANGERS) for side in it.codes])
+            self.by_chance *= np.mean(it.codes[0][self.strangers[f][0]] == it.codes[1][self.strangers[f][1]])
         self.learn(np.empty(0, np.int64), np.empty(0, np.int64))
 
     def learn(self, rows: Ints, cols: Ints) -> None:

@@ -47,10 +47,6 @@ def growth_budget(problem: Problem, confidence: float, effort: float) -> float:
     return effort * PAIRS_PER_VERTEX * confidence * _usual_cost(*problem.graphs)
 
 
-def regrowth_work(effort: float) -> float:
-    return effort * REGROWTH_WORK
-
-
 def memory_needed(a: Graph, b: Graph, threads: int, effort: float = 1.0, scale: float = 1.0) -> float:
     """In bytes: the graphs, each thread's scratch, and two rounds' pairs; for graphs `scale` times these."""
     graphs = 150 * (len(a.edges) + len(b.edges)) + 150 * (a.n + b.n) + 30 * threads * max(a.n, b.n)

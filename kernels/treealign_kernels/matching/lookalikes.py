@@ -11,6 +11,7 @@ from .tracked.state import Side, find
 
 # Vertices that differ only further away count as alike. A path would otherwise take quadratic time.
 REFINEMENTS = (4, 2, 4, 8, 16, 32, 64)
+MOST_ALIKE = 1024  # pairs between two classes; larger classes are leaves, which decide nothing
 MOST_VOTERS = 64  # a neighbour with more neighbours does not vote: its twins are interchangeable anyway
 
 
@@ -102,3 +103,15 @@ def _place(
                 best = -1 if taken[members[cursor[wanted[i]]]] else members[cursor[wanted[i]]]
                 cursor[wanted[i]] += 1
             placed[i], taken[best] = best, True
+
+
+def lookalike_pairs(pairs: Beliefs, colour_a: Indices, colour_b: Indices) -> Ints:
+    """These pairs, and those that cannot be told from them, unless they are very many."""
+    from scipy.sparse import csr_array
+
+    ours, theirs = (csr_array((np.ones(len(it), bool), (np.arange(len(it)), it))) for it in (colour_a, colour_b))
+    classes = colour_a[pairs.rows], colour_b[pairs.cols]
+    few = np.bincount(colour_a)[classes[0]] * np.bincount(colour_b)[classes[1]] <= MOST_ALIKE
+    between = csr_array((few[few], (classes[0][few], classes[1][few])), (ours.shape[1], theirs.shape[1]))
+    alike = (ours @ between @ theirs.T).nonzero()
+    return np.concatenate((np.column_stack(alike), np.column_stack(pairs[:2]))).astype(np.int64)

@@ -3,19 +3,24 @@
 import numpy as np
 
 from ..arrays import Floats32, Ints
+from ..compiled.jit import hot_entry
 from ..compiled.vectors import LANES
 from .attributes import Attributes
 from .problem import NO_PAIRS, Problem
 from .tracked.state import NEVER, PairList, Prior
 
 NEAREST = 10  # partners listed for each vertex by its attributes
+CROWD = 100  # if a vertex has more exact equals, listing ten of them is of no use
 ALL_DISTANCES = 2e9  # up to so many pairs, the nearest are found exactly, in a few seconds
 TREE_AXES = 10  # beyond that, along so many principal axes: a k-d tree cannot use more
 LEAST_UNLISTED = 0.02  # of a vertex's prior mass: its listed pairs are not all tracked in every round
 
 
 def prior_of(problem: Problem, rng: np.random.Generator, banned: Ints = NO_PAIRS) -> Prior:
-    """Odds are divided by their mean, so that favouring pairs does not make partners as such likelier."""
+    """Odds are divided by their mean, so that favouring pairs does not make partners as such likelier.
+
+    With `banned` pairs it is a decoy's prior, in which each seed has the partner of another.
+    """
     known, (n_a, n_b) = problem.known, (it.n for it in problem.graphs)
     near = nearest_pairs(problem.attributes, rng)
     with np.errstate(divide="ignore"):
@@ -32,14 +37,14 @@ def prior_of(problem: Problem, rng: np.random.Generator, banned: Ints = NO_PAIRS
         mass = np.bincount(near[:, k], listed, n) / others
         unlisted.append(np.log(np.maximum(1 - mass, LEAST_UNLISTED)).astype(np.float32))
     seed_a = np.full(n_a, -1, np.int32)
-    seed_a[known.seeds[:, 0]] = known.seeds[:, 1]
+    seed_a[known.seeds[:, 0]] = np.roll(known.seeds[:, 1], int(len(banned) > 0))
     listing = PairList.of(rows, cols, n_a)
     return Prior(listing, scores.astype(np.float32), seed_a, problem.attributes.fields, *shifts, *unlisted)
 
 
 def nearest_pairs(attributes: Attributes, rng: np.random.Generator) -> Ints:
     """For each vertex of A that has attributes, the vertices of B that are most like it."""
-    if not attributes.given:
+    if not attributes.given or attributes.by_chance * len(attributes.fields.code_b) > CROWD:
         return NO_PAIRS
     rows, cols = (np.flatnonzero((it >= 0).any(1)) for it in attributes.fields[:2])
     ours, theirs = (it[present] for it, present in zip(_joined(attributes, rng), (rows, cols), strict=True))
@@ -48,8 +53,9 @@ def nearest_pairs(attributes: Attributes, rng: np.random.Generator) -> Ints:
         1e-4
     )  # a k-d tree needs distinct points
     if len(rows) * len(cols) <= ALL_DISTANCES:
-        lengths, parts = (theirs**2).sum(1) / 2, np.array_split(ours, len(rows) * len(cols) // 2**22 + 1)
-        near = np.vstack([np.argpartition(lengths - it @ theirs.T, count - 1)[:, :count] for it in parts])
+        lengths, near, step = (theirs**2).sum(1) / 2, np.empty((len(rows), count), np.int64), 2**20 // len(cols) + 1
+        for first in range(0, len(rows), step):
+            _smallest(lengths - ours[first : first + step] @ theirs.T, first, near[first : first + step])
     else:
         from scipy.spatial import KDTree
 
@@ -74,3 +80,19 @@ def _joined(attributes: Attributes, rng: np.random.Generator) -> list[Floats32]:
             part = [points[side] * (side >= 0)[:, None] for side in it.codes]
         parts.append([side * np.sqrt(worth[f]) for side in part])
     return [np.hstack(side).astype(np.float32) for side in zip(*parts, strict=True)]
+
+
+@hot_entry
+def _smallest(values: Floats32, first: int, places: Ints) -> None:
+    """Of each row, by insertion. Rows start their scans at different places, so that ties fall differently."""
+    width, count = values.shape[1], places.shape[1]
+    for r in range(len(values)):
+        j, bound = (first + r) * 7919 % width, np.inf
+        for seen in range(width):
+            j = j + 1 if j + 1 < width else 0
+            if values[r, j] < bound or seen < count:
+                k = min(seen, count - 1)
+                while k and values[r, places[r, k - 1]] > values[r, j]:
+                    places[r, k], k = places[r, k - 1], k - 1
+                places[r, k] = j
+                bound = values[r, places[r, min(seen, count - 1)]]

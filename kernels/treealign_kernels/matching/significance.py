@@ -8,7 +8,7 @@ from ..arrays import Floats32, Indices, Ints
 from ..compiled.jit import hot_entry
 from ..graph.chance import MARGIN
 from .problem import Problem
-from .tracked.sides import kept_half_edges
+from .tracked.sides import kept_half_edges, sums_around
 from .tracked.state import Side, find
 
 CYCLE_SAMPLES, CYCLE_STEPS = 1000, 24  # edges; and neighbours of each end to look through
@@ -78,11 +78,8 @@ def contradicted_seeds(problem: Problem, partner: Indices, probability: Floats32
     (a, b), sure = problem.sides, np.where(probability > 0.5, partner, -1)
     sure_b = np.bincount(sure[sure >= 0], minlength=len(b.free)) > 0
 
-    def around(side: Side, marks: np.ndarray) -> Ints:
-        return np.diff(np.append(0, marks.cumsum())[side.start])
-
-    kept = around(a, kept_half_edges(a, b, sure) >= 0)
-    inside = around(a, sure[a.edges["head"]] >= 0), around(b, sure_b[b.edges["head"]])
+    kept = sums_around(a, kept_half_edges(a, b, sure) >= 0)
+    inside = sums_around(a, sure[a.edges["head"]] >= 0), sums_around(b, sure_b[b.edges["head"]])
     chance, few = np.ones(len(seeds)), np.ones(len(seeds), bool)
     for edges, matched, vertices in zip(inside, (sure >= 0, sure_b), seeds.T, strict=True):
         rate = min(kept.sum() / (edges[matched].sum() + 1), 0.9)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -24,9 +25,9 @@ CHUNK = 1 << 18  # messages that a thread takes at a time
 class Propagation:
     """A has no more vertices than B, and B's are in order of falling degree."""
 
-    def __init__(self, a: Side, b: Side, prior: Floats32, rng: np.random.Generator, team: Team) -> None:
+    def __init__(self, a: Side, b: Side, prior: Floats32, rng: np.random.Generator, team: Team, tick: Callable[[], None]) -> None:
         """`prior` is in log2, of shape (vertices of A, vertices of B); or empty."""
-        self.a, self.b, self.team, self.rounds = a, b, team, 0
+        self.a, self.b, self.team, self.tick, self.rounds = a, b, team, tick, 0
         self.half_edges, self.lanes = _half_edges(a), lanes_of(_half_edges(b))
         n_a, n_b, width = len(a.free), len(b.free), len(self.lanes.half_edge)
         shape = n_a + 1, -(-n_b // LANES) * LANES  # a row more, for B's vertices without a partner
@@ -74,6 +75,7 @@ class Propagation:
             )
             history.append(self.confidence)
             self.rounds += 1
+            self.tick()
             if len(history) > WINDOW and np.ptp(history[-1 - WINDOW :]) < SETTLED * history[-1]:
                 break
 

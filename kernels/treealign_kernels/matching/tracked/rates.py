@@ -35,8 +35,8 @@ class Heads(NamedTuple):
 
 
 class Model:
-    def __init__(self, graphs: Sequence[Graph], sides: Sequence[Side], highest_keep: float) -> None:
-        self.graphs, self.highest_keep = graphs, highest_keep
+    def __init__(self, graphs: Sequence[Graph], sides: Sequence[Side]) -> None:
+        self.graphs, self.keep_limits = graphs, (0.0, 1.0)  # of the higher of the two keep rates
         self.sizes = np.array([it.n for it in graphs])
         shared = shared_counts(max(it.top_degree for it in graphs))
         self.degrees = [Degrees(it.degrees, shared) for it in graphs]
@@ -55,7 +55,7 @@ class Model:
         """Start from a keep rate: s for the graph with fewer edges among the vertices with partners."""
         edges = np.array([max(len(it.edges), 1) for it in self.graphs])
         inside = np.maximum(edges / self.sizes**2 * self.sizes.min() ** 2, edges.min())
-        self.first_keeps = np.clip(s * inside.min() / inside, LEAST_KEEP, self.highest_keep)
+        self.first_keeps = np.clip(s * inside.min() / inside, LEAST_KEEP, self.keep_limits[1])
         self.keeps = [np.full(kinds, it) for kinds, it in zip(self.kinds, self.first_keeps, strict=True)]
         self.mean_keeps = self.first_keeps.copy()
         self.heads = Heads(self.first_keeps, *np.zeros((2, 2)), np.ones(2))
@@ -67,11 +67,13 @@ class Model:
 
     def learn_keeps(self, counts: Sequence[Floats]) -> None:
         """From each graph's shared and unshared half-edges, by kind."""
-        for k, (shared, unshared) in enumerate(it.T for it in counts):
-            mean = (shared.sum() + PRIOR_EDGES * self.first_keeps[k]) / (counts[k].sum() + PRIOR_EDGES)
-            self.mean_keeps[k] = np.clip(mean, LEAST_KEEP, self.highest_keep)
-            by_kind = (shared + PRIOR_PER_KIND * mean) / (shared + unshared + PRIOR_PER_KIND)
-            self.keeps[k] = np.clip(by_kind, LEAST_KEEP, self.highest_keep)
+        shared, total = np.array([(it[:, 0].sum(), it.sum()) for it in counts]).T
+        means = (shared + PRIOR_EDGES * self.first_keeps) / (total + PRIOR_EDGES)
+        lift = max(self.keep_limits[0] / means.max(), 1.0)
+        self.mean_keeps = np.clip(lift * means, LEAST_KEEP, self.keep_limits[1])
+        for k, it in enumerate(counts):
+            by_kind = (it[:, 0] + PRIOR_PER_KIND * means[k]) / (it.sum(1) + PRIOR_PER_KIND)
+            self.keeps[k] = np.clip(lift * by_kind, LEAST_KEEP, self.keep_limits[1])
 
     def learn_partnered(self, counts: Sequence[Floats]) -> None:
         """From each graph's vertices with a partner and alone, by class."""

@@ -1,7 +1,6 @@
 """Rounds on tracked pairs: propose, solve, balance, and learn."""
 
 import itertools
-import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -19,9 +18,8 @@ from .rows import solve_rows
 from .sides import chunks_of
 from .state import NEVER, PAIR, SMALL_DEGREE, PairList, Pairs, Prior, Side
 
-BALANCING_STEPS = int(os.environ.get("STEPS", 4))
-DAMPING = float(os.environ.get("DAMP", 0.5))
-OD = float(os.environ.get("OD", 0))
+BALANCING_STEPS = 4  # with three, soft rounds swing from one to the next
+DAMPING = 0.5  # of the heads in soft rounds, for the same reason
 RIVALRY = 0.5  # a pair is proposed for a vertex that is taken if it has half the evidence, in nats
 SETTLED = 1e4  # odds
 LOWEST_CUT = 1e-9
@@ -35,10 +33,10 @@ class Tracker:
     kind_ratio: Floats32
 
     def __init__(
-        self, graphs: Sequence[Graph], sides: Sequence[Side], highest_keep: float, team: Team
+        self, graphs: Sequence[Graph], sides: Sequence[Side], team: Team
     ) -> None:
         self.graphs, self.sides, self.team = graphs, sides, team
-        self.model, n = Model(graphs, sides, highest_keep), graphs[1].n
+        self.model, n = Model(graphs, sides), graphs[1].n
         self.chunks = [chunks_of(it) for it in sides]
         self.both = [(k, *chunk) for k in (0, 1) for chunk in self.chunks[k]]
         # A thread that sums over columns reads all the pairs, so there is one span for each.
@@ -104,18 +102,8 @@ class Tracker:
         """
         settled = self.best > (np.inf if thorough else SETTLED)
         rules = Rules(max(least, self.cut / 4), settled, trials or self.no_trials)
-        old = self.pairs
         self.pairs = self._solve(*self._choose(rules, budget), settled)
         self._balance(soft)
-        if OD and soft and old.score.any():
-            code = lambda p: (
-                np.repeat(np.arange(len(p.start) - 1), np.diff(p.start)) * 2**32 + p.records["partner"]
-            )
-            _, x, y = np.intersect1d(code(old), code(self.pairs), return_indices=True)
-            o, n = old.records["odds"][x].astype(float), self.pairs.records["odds"][y].astype(float)
-            self.pairs.records["odds"][y] = (OD * o / (1 + o) + (1 - OD) * n / (1 + n)) / (
-                OD / (1 + o) + (1 - OD) / (1 + n)
-            )
         self._weigh_tails(thorough)
         self._read_heads(DAMPING * soft)
         self.rounds += 1

@@ -88,3 +88,8 @@ def _find_kept(a: Side, b: Side, partner: Indices, kept: Indices) -> None:
         for e in range(a.start[i], a.start[i + 1]):
             there = partner[a.edges[e].head] if j >= 0 else -1
             kept[e] = find(b, b.start[j], b.start[j + 1], there) if there >= 0 else -1
+
+
+def sums_around(side: Side, values: np.ndarray) -> np.ndarray:
+    """For each vertex, the sum of the values of its half-edges."""
+    return np.diff(np.append(0, values.cumsum())[side.start])
