@@ -18,16 +18,16 @@ def assign(
 ) -> tuple[Indices, Floats32, Beliefs]:
     """Each vertex's partner or -1, its probability, and the beliefs once lookalikes share them.
 
-    A pair is left out if one of its vertices is likelier alone than not, and twice likelier than in it.
+    A pair is left out if its vertex of A is likelier alone than not, and twice likelier than in it.
     """
     (a, b), (n_a, n_b) = problem.sides, (it.n for it in problem.graphs)
-    lonely = np.maximum(alone[0][beliefs.rows], alone[1][beliefs.cols]) > np.maximum(0.5, 2 * beliefs.values)
+    lonely = alone[0][beliefs.rows] > np.maximum(0.5, 2 * beliefs.values)
     partner = beliefs.select(~lonely).matching(n_a, n_b)
     beliefs = shared_among_lookalikes(beliefs, *colours)
     probability, tidy = beliefs.chosen(partner), untangled(a, b, partner, colours[1])
     if (tidy != partner).any():
         partner = max(partner, tidy, key=lambda it: np.count_nonzero(kept_half_edges(a, b, it) >= 0))
-    closed = [it > 0.5 for it in alone]
+    closed = [alone[0] > 0.5, np.zeros(n_b, bool)]
     closed[0][partner >= 0] = closed[1][partner[partner >= 0]] = True
     queue = np.resize(np.flatnonzero(partner >= 0).astype(np.int32), n_a)
     _complete(a, b, prior, partner, probability, closed[0], closed[1], queue, np.count_nonzero(partner >= 0))

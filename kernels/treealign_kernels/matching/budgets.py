@@ -11,8 +11,8 @@ LADDER = ((5e6, 0.8), (2.5e7, 0.8), (1e8, 0.75))
 KNOWN_START = 0.6  # s, where seeds or attributes start the search: it is soon learnt
 DENSE_LIMIT = 1e8  # of `dense_size`: up to here, all pairs cost less than the last rung of the ladder
 PAIRS_PER_VERTEX = 4  # that a front needs, for each vertex matched so far
-BYTES_PER_COST = 8
-REGROWTH_WORK = 3e9
+BYTES_PER_COST = 8  # the blocks of two rounds
+REGROWTH_WORK = 2e9  # in all: about twenty seconds
 
 
 class Attempt(NamedTuple):
@@ -44,7 +44,9 @@ def _usual_cost(a: Graph, b: Graph) -> float:
 
 
 def growth_budget(problem: Problem, confidence: float, effort: float) -> float:
-    return effort * PAIRS_PER_VERTEX * confidence * _usual_cost(*problem.graphs)
+    """For a round, once a growth has caught. Pairs of hubs cost far more than usual, hence the floor."""
+    least = min(LADDER[1][0], 1000.0 * max(len(it.edges) for it in problem.graphs))
+    return effort * max(PAIRS_PER_VERTEX * confidence * _usual_cost(*problem.graphs), least)
 
 
 def memory_needed(a: Graph, b: Graph, threads: int, effort: float = 1.0, scale: float = 1.0) -> float:

@@ -27,7 +27,8 @@ FAST = 0.03  # while the confidence gains this share in a round, settled rows ar
 SURE_ODDS = 1e3  # the most that a starting pair gets: it must still earn its place
 FIRST_LESSON = 10  # pairs; fewer teach the kinds and the attributes only their own errors
 MOST_LEARNT = 100_000  # pairs that attributes and degrees are fitted on
-OWN = float(os.environ.get("OWN", 1))
+TRUSTED_LOSS = 3.0  # lost edges of a pair, up to which its score is taken as it is
+LAST_CUT = 1e-5  # keeps the rivals that tempering lifts, and the runners-up
 
 
 class Growth(NamedTuple):
@@ -54,7 +55,13 @@ def growth_of(problem: Problem, beliefs: Beliefs, alone: list[Floats32]) -> Grow
 
 class Grower:
     def __init__(
-        self, problem: Problem, highest_s: float, most_rounds: int, effort: float, team: Team, tick: Callable[[], None]
+        self,
+        problem: Problem,
+        highest_s: float,
+        most_rounds: int,
+        effort: float,
+        team: Team,
+        tick: Callable[[], None],
     ) -> None:
         self.problem, self.highest_s, self.most_rounds = problem, highest_s, most_rounds
         self.effort, self.tick = effort, tick
@@ -62,7 +69,9 @@ class Grower:
         self.seeds = len(problem.known.seeds)
 
     def has_caught(self, confidence: float) -> bool:
-        return confidence - self.seeds > min(CAUGHT_SHARE * (self.problem.graphs[0].n - self.seeds), CAUGHT_COUNT)
+        return confidence - self.seeds > min(
+            CAUGHT_SHARE * (self.problem.graphs[0].n - self.seeds), CAUGHT_COUNT
+        )
 
     def forget(self) -> None:
         self.tracker.model.forget()
@@ -82,10 +91,21 @@ class Grower:
             if waiting < FAST * len(self.problem.sides[0].edges):
                 break
             reached, trials = confidence, hub_pairs(tracker, plan.budget)
-        if plan.soft_rounds and OWN < 1:
-            for _ in range(2):
-                tracker.round(max(plan.budget, growth_budget(self.problem, confidence, self.effort)), LATE_CUT, soft=OWN, thorough=True)
+        if plan.soft_rounds:
+            self._read_out(max(plan.budget, growth_budget(self.problem, confidence, self.effort)))
         return growth_of(self.problem, Beliefs.of(tracker.pairs), [tracker.alone(0), tracker.alone(1)])
+
+    def _read_out(self, budget: float) -> None:
+        """A last round, whose beliefs are reported. The more edges a pair loses, the less its score is trusted.
+
+        Real noise is not independent from edge to edge, so the error of a score grows as √(lost edges).
+        """
+        tracker = self.tracker
+        best, shared = tracker.best / (1 + tracker.best), tracker.model.heads.shared.clip(1e-3)
+        kept = shared[0] * (best @ self.problem.graphs[0].degrees) / (best.sum() + 1e-9)
+        lost = float(kept * (1 / shared - 1).sum()) + 1e-9
+        power = min(math.sqrt(TRUSTED_LOSS / lost), 1.0)
+        tracker.last_round(budget, LAST_CUT, lost / (lost + TRUSTED_LOSS), power)
 
     def _rounds(self, plan: Plan, trials: PairList | None, reached: float) -> float:
         """`reached` is the confidence so far. Returns the new one."""
@@ -93,18 +113,31 @@ class Grower:
         confidence, record, last_gain, thorough = max(reached, self.seeds), 0.0, 0, False
         for k in range(1, self.most_rounds + 1):
             if k <= plan.soft_rounds:
-                tracker.model.keep_limits = limits[0], min(plan.s + (limits[1] - plan.s) * k / plan.soft_rounds, limits[1])
+                tracker.model.keep_limits = (
+                    limits[0],
+                    min(plan.s + (limits[1] - plan.s) * k / plan.soft_rounds, limits[1]),
+                )
             caught, before = self.has_caught(confidence), confidence
-            budget = max(plan.budget, growth_budget(self.problem, confidence, self.effort))
+            budget = max(plan.budget, caught * growth_budget(self.problem, confidence, self.effort))
             least = LATE_CUT / self.effort if caught else LOWEST_CUT
             tracker.round(budget, least, soft=plan.soft_rounds > 0, thorough=thorough, trials=trials)
             confidence, trials = tracker.confidence, None
-            if os.environ.get("V"): print(tracker.rounds, f"conf {confidence:.1f} pairs {len(tracker.pairs.score)} cut {tracker.cut:.0e} keep {tracker.model.mean_keeps.round(2)} rho {tracker.model.partnered:.0f}", thorough, f"{__import__('time').process_time():.1f}", flush=True)
+            if os.environ.get("V"):
+                print(
+                    tracker.rounds,
+                    f"conf {confidence:.1f} pairs {len(tracker.pairs.score)} cut {tracker.cut:.0e} keep {tracker.model.mean_keeps.round(2)} rho {tracker.model.partnered:.0f}",
+                    thorough,
+                    f"{__import__('time').process_time():.1f}",
+                    flush=True,
+                )
             if confidence > self.seeds + FIRST_LESSON:
                 self._learn_from_tracker()
             self.tick()
             # A slow front, as in a lattice, gains about √confidence in a round.
-            if confidence - self.seeds > record + min(GAIN[caught] * record, math.sqrt(record) if caught else math.inf) + 0.01:
+            if (
+                confidence - self.seeds
+                > record + min(GAIN[caught] * record, math.sqrt(record) if caught else math.inf) + 0.01
+            ):
                 record, last_gain = confidence - self.seeds, k
             thorough = caught and confidence < (1 + FAST) * before
             if k - last_gain >= PATIENCE[caught] and k > plan.soft_rounds:

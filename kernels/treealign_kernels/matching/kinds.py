@@ -49,7 +49,7 @@ class Kinds:
         self.counts = [np.bincount(it) for it in self.of_ends]
         self.directed = bool(arcs) and arcs[0].directed
         if self.typed:
-            self.lifts = [it.lifts(graph) if not __import__("os").environ.get("NOLIFT") else None for it, graph in zip(self.types, graphs, strict=True)]
+            self.lifts = [it.lifts(graph) for it, graph in zip(self.types, graphs, strict=True)]
             self.type_prior = _type_prior(*self.types)
         self.learn(np.empty(0, np.int16), np.empty(0, np.int16))
 

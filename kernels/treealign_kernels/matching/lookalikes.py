@@ -109,7 +109,9 @@ def lookalike_pairs(pairs: Beliefs, colour_a: Indices, colour_b: Indices) -> Int
     """These pairs, and those that cannot be told from them, unless they are very many."""
     from scipy.sparse import csr_array
 
-    ours, theirs = (csr_array((np.ones(len(it), bool), (np.arange(len(it)), it))) for it in (colour_a, colour_b))
+    ours, theirs = (
+        csr_array((np.ones(len(it), bool), (np.arange(len(it)), it))) for it in (colour_a, colour_b)
+    )
     classes = colour_a[pairs.rows], colour_b[pairs.cols]
     few = np.bincount(colour_a)[classes[0]] * np.bincount(colour_b)[classes[1]] <= MOST_ALIKE
     between = csr_array((few[few], (classes[0][few], classes[1][few])), (ours.shape[1], theirs.shape[1]))

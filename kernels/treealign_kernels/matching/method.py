@@ -1,5 +1,6 @@
 """The matching method as users call it: any two graphs, in either order."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -47,9 +48,7 @@ def match(
         problem = pose(a, b, known, details, rng, team)
         search = Search(problem, s, rounds, effort, team, rng, report)
         growth, prior, significant, trust = search.run()
-    chosen, chances, beliefs = assign(
-        problem, prior, growth.beliefs, growth.alone, search.colours
-    )
+    chosen, chances, beliefs = assign(problem, prior, growth.beliefs, growth.alone, search.colours)
     chances, values = chances * trust, beliefs.values * np.float32(trust)
     chances[problem.known.seeds[:, 0]] = 1
 
@@ -71,7 +70,7 @@ def match(
         known.seeds[contradicted_seeds(problem, chosen, chances)],
         problem.kinds.correspondence(int(problem.swapped)),
         {
-            it.name: max(worth / np.log(2), 0.0)
+            it.name: max(worth / math.log(2), 0.0)
             for it, worth in zip(attributes.given, attributes.worth.tolist(), strict=True)
         },
     )

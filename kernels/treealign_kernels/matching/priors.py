@@ -53,7 +53,11 @@ def nearest_pairs(attributes: Attributes, rng: np.random.Generator) -> Ints:
         1e-4
     )  # a k-d tree needs distinct points
     if len(rows) * len(cols) <= ALL_DISTANCES:
-        lengths, near, step = (theirs**2).sum(1) / 2, np.empty((len(rows), count), np.int64), 2**20 // len(cols) + 1
+        lengths, near, step = (
+            (theirs**2).sum(1) / 2,
+            np.empty((len(rows), count), np.int64),
+            2**20 // len(cols) + 1,
+        )
         for first in range(0, len(rows), step):
             _smallest(lengths - ours[first : first + step] @ theirs.T, first, near[first : first + step])
     else:

@@ -23,6 +23,7 @@ MOST_ROUNDS = 2000  # of a growth: a front crosses a lattice of a million vertic
 LOOPY = 0.1  # the share of edges on short cycles from which regrowing pays
 REGROWTHS, REGROWTH_S, SOFT_ROUNDS = 8, 0.4, 8  # more of them, or a gentler start, gained nothing
 WORSE = 0.95  # a growth that keeps less than this share of the best one's edges is left out of the mean
+FAILED = 0.7  # and one that keeps less than this share of the first one's did not catch again
 MOST_TESTS = 2  # after so many results that chance explains, a larger budget only finds more of the same
 LIKELY = 0.02  # a decoy may use no pair with a higher belief
 USUAL_ROUNDS = 40  # for the progress bar
@@ -82,20 +83,26 @@ class Search:
         if attempt.dense:
             limits = grower.highest_s, grower.most_rounds
             start, s = dense_start(self.problem, prior, *limits, self.rng, self.team, self._tick)
-        return grower.grow(prior, start, Plan(attempt.budget, max(s, lowest_s), attempt.hubs, lowest_s=lowest_s))
+        return grower.grow(
+            prior, start, Plan(attempt.budget, max(s, lowest_s), attempt.hubs, lowest_s=lowest_s)
+        )
 
     def _regrow(self, first: Growth, prior: Prior, budget: float) -> Growth:
         """Grow again from parts of the result, and average: short cycles lock each growth in its own errors."""
-        tracker, growths, mean = self.grower.tracker, [first], first
-        limit, plan = tracker.work + self.effort * REGROWTH_WORK, Plan(budget, REGROWTH_S, soft_rounds=SOFT_ROUNDS)
-        while len(growths) <= math.ceil(REGROWTHS * self.effort) and tracker.work < limit:
-            start = best_part(self.problem, mean.partner, mean.probability, self.rng)
-            growths.append(self.grower.grow(prior, start, plan))
-            most = max(it.edges for it in growths)
-            if growths[-1].edges < most / 2:  # it did not catch again
+        tracker, mean, growths = self.grower.tracker, first, []
+        limit, plan = (
+            tracker.work + self.effort * REGROWTH_WORK,
+            Plan(budget, REGROWTH_S, soft_rounds=SOFT_ROUNDS),
+        )
+        while len(growths) < REGROWTHS * self.effort and tracker.work < limit:
+            growth = self.grower.grow(
+                prior, best_part(self.problem, mean.partner, mean.probability, self.rng), plan
+            )
+            if growth.edges < FAILED * first.edges:
                 break
-            good = [it for it in growths if it.edges >= WORSE * most]
-            good = good[len(good) // 3 :]  # the later ones had the better starts
+            growths.append(growth)
+            good = [it for it in growths if it.edges >= WORSE * max(it.edges for it in growths)]
+            good = good[len(good) // 4 :]  # the later ones had the better starts
             alone = [np.mean(it, 0) for it in zip(*(it.alone for it in good), strict=True)]
             mean = growth_of(self.problem, mean_beliefs([it.beliefs for it in good]), alone)
         return mean
@@ -107,16 +114,21 @@ class Search:
         the seeds mixed up. Its s stays as high as the result's, so that it locks as readily into an illusion.
         """
         problem, grower = self.problem, self.grower
-        if os.environ.get("NOTEST") or is_beyond_chance(problem, np.where(growth.probability > 0.5, growth.partner, -1), self.cycle_share):
+        if os.environ.get("NOTEST") or is_beyond_chance(
+            problem, np.where(growth.probability > 0.5, growth.partner, -1), self.cycle_share
+        ):
             return True, 1.0
         found = believed_edges(problem, first.partner, first.probability)
         most = min(len(it.edges) for it in problem.graphs)
         if beats_decoy(found, self.by_chance, most) or grower.has_caught(first.probability.sum()):
             likely = growth.beliefs.select(growth.beliefs.values > LIKELY)
             grower.forget()
-            decoy = self._grow(attempt, prior_of(problem, self.rng, lookalike_pairs(likely, *self.colours)), s)
+            decoy = self._grow(
+                attempt, prior_of(problem, self.rng, lookalike_pairs(likely, *self.colours)), s
+            )
             self.by_chance = max(believed_edges(problem, decoy.partner, decoy.probability), self.by_chance)
-        if os.environ.get("D"): print("DECOY", round(found), round(self.by_chance), most, round(s, 2))
+        if os.environ.get("D"):
+            print("DECOY", round(found), round(self.by_chance), most, round(s, 2))
         if beats_decoy(found, self.by_chance, most):
             return True, 1.0
         return False, max(1 - self.by_chance / (found + 1), 0.0)

@@ -19,7 +19,7 @@ NOWHERE = Beliefs(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.f
 DENSE_RUNGS = (0.3, 0.5, 0.65, 0.8)
 DENSE_ROUNDS = 60  # at most, on a rung
 SURE = 0.7  # a belief that two rivals cannot both have
-BEST_SHARE, DRAWN_SHARE = 0.8, 0.3  # small enough that most cliques start with none of their old errors
+BEST_SHARE, DRAWN_SHARE = 0.7, 0.5  # small enough that most cliques start with none of their old errors
 
 
 def hub_pairs(tracker: Tracker, budget: float) -> PairList:
@@ -31,7 +31,9 @@ def hub_pairs(tracker: Tracker, budget: float) -> PairList:
     entries = a.degrees[rows].cumsum() * b.degrees[cols].cumsum()[widths - 1]
     costs = 1.5 * entries + 25.0 * np.arange(len(rows)) * widths  # about their `pair_cost`
     last = min(int(np.searchsorted(costs, budget / 2)), len(rows) - 1)
-    return PairList.of(np.repeat(rows[: last + 1], widths[last]), np.tile(cols[: widths[last]], last + 1), a.n)
+    return PairList.of(
+        np.repeat(rows[: last + 1], widths[last]), np.tile(cols[: widths[last]], last + 1), a.n
+    )
 
 
 def dense_start(

@@ -25,7 +25,15 @@ CHUNK = 1 << 18  # messages that a thread takes at a time
 class Propagation:
     """A has no more vertices than B, and B's are in order of falling degree."""
 
-    def __init__(self, a: Side, b: Side, prior: Floats32, rng: np.random.Generator, team: Team, tick: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        a: Side,
+        b: Side,
+        prior: Floats32,
+        rng: np.random.Generator,
+        team: Team,
+        tick: Callable[[], None],
+    ) -> None:
         """`prior` is in log2, of shape (vertices of A, vertices of B); or empty."""
         self.a, self.b, self.team, self.tick, self.rounds = a, b, team, tick, 0
         self.half_edges, self.lanes = _half_edges(a), lanes_of(_half_edges(b))

@@ -29,6 +29,7 @@ class Auction(NamedTuple):
     columns: Floats  # (vertices of B, 2): the largest bid, and 1 + the others
     best: Floats32  # of each row: its highest odds
     own: float
+    power: float  # that weights above 1 are raised to
 
 
 @traceable
@@ -46,6 +47,7 @@ def open_bids(first: int, stop: int, a: Side, b: Side, pairs: Pairs, prior: Prio
         for p in range(pairs.start[i], pairs.start[i + 1]):
             prefetch(b.vertices, pairs.records[min(p + AHEAD, len(weight) - 1)].partner)
             weight[p] = pairs.score[p] + a.vertices[i].bias + b.vertices[pairs.records[p].partner].bias
+            weight[p] *= auction.power if weight[p] > 0 else 1.0
             if prior.seed_a[i] >= 0:
                 weight[p] = LARGEST_LOG
             top = max(top, weight[p])

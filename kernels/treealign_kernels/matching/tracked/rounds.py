@@ -32,9 +32,7 @@ class Tracker:
     prior: Prior
     kind_ratio: Floats32
 
-    def __init__(
-        self, graphs: Sequence[Graph], sides: Sequence[Side], team: Team
-    ) -> None:
+    def __init__(self, graphs: Sequence[Graph], sides: Sequence[Side], team: Team) -> None:
         self.graphs, self.sides, self.team = graphs, sides, team
         self.model, n = Model(graphs, sides), graphs[1].n
         self.chunks = [chunks_of(it) for it in sides]
@@ -103,9 +101,16 @@ class Tracker:
         settled = self.best > (np.inf if thorough else SETTLED)
         rules = Rules(max(least, self.cut / 4), settled, trials or self.no_trials)
         self.pairs = self._solve(*self._choose(rules, budget), settled)
-        self._balance(soft)
+        self._balance(float(soft))
         self._weigh_tails(thorough)
         self._read_heads(DAMPING * soft)
+        self.rounds += 1
+
+    def last_round(self, budget: float, least: float, own: float, power: float) -> None:
+        """A round that no other can follow. `own` and `power` are those of `Auction`."""
+        settled = np.zeros(len(self.best), bool)
+        self.pairs = self._solve(*self._choose(Rules(least, settled, self.no_trials), budget), settled)
+        self._balance(own, power)
         self.rounds += 1
 
     def _choose(self, rules: Rules, budget: float) -> tuple[Pairs, list[int]]:
@@ -153,11 +158,11 @@ class Tracker:
         self.team.share(range(len(self.chunks[0])), solve_chunk)
         return new
 
-    def _balance(self, soft: bool) -> None:
+    def _balance(self, own: float, power: float = 1.0) -> None:
         (a, b), pairs, rows = self.sides, self.pairs, self.chunks[0]
         weight, bid = (self._buffer(name, len(pairs.score), float) for name in ("weight", "bid"))
         columns = self._buffer("columns", 2 * len(b.free), float).reshape(-1, 2)
-        auction = balance.Auction(weight, bid, columns, self.best, float(soft))
+        auction = balance.Auction(weight, bid, columns, self.best, own, power)
 
         def bid_chunk(member: int, chunk: tuple[int, int]) -> None:
             balance.bid_rows(
