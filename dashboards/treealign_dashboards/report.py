@@ -24,7 +24,11 @@ TABLES = {
 
 
 def write_page(
-    folder: Path, title: str, summaries: Mapping[str, Summary], history: Sequence[Mapping[str, Any]]
+    folder: Path,
+    title: str,
+    summaries: Mapping[str, Summary],
+    history: Sequence[Mapping[str, Any]],
+    notices: Sequence[str],
 ) -> Path:
     charts = all_charts(summaries)
     choice, figures = default_choice(charts), []
@@ -49,6 +53,7 @@ def write_page(
         figures=figures,
         tables=tables,
         runs=runs,
+        notices=notices,
     )
     (folder / "index.html").write_text(page, "utf-8")
     return folder / "index.html"

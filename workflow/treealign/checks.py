@@ -29,6 +29,10 @@ def real(
     return float(value)
 
 
+def effort(value: Any) -> float:
+    return real("effort", value, "from 0.01 to 1000", lambda it: 0.01 <= it <= 1000)
+
+
 def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"{name}: must be true or false, not {value!r}")

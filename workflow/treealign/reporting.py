@@ -13,6 +13,7 @@ from .analysis.crossing import VERDICTS
 from .errors import InputError, WorkError
 from .outputs import refuse_input_as_output, replacing_own_files
 from .store.reading import open_results
+from .store.revisions import revision_notice
 
 MOST_FITTED = 20_000  # points; the bootstrap of a larger grid is left to the user
 
@@ -75,9 +76,10 @@ def write_report(store: str | os.PathLike[str], out: str | os.PathLike[str] | No
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}; choose another --out") from None
     summaries = {name: summarise(name, group.to_dataset()) for name, group in results.children.items()}
+    notices = [it for name in summaries if (it := revision_notice(name, results[name].to_dataset()))]
     try:
         with replacing_own_files(folder, own_files, "give `treealign report` another --out") as draft:
-            return folder / write_page(draft, path.name, summaries, results.attrs["history"]).name
+            return folder / write_page(draft, path.name, summaries, results.attrs["history"], notices).name
     except OSError as error:
         raise WorkError(
             f"cannot write the report to {folder}: {error.strerror}; the store is intact"

@@ -44,6 +44,9 @@ def parser() -> argparse.ArgumentParser:
     sweep.add_argument(
         "--dry-run", action="store_true", help="print the cost, and any job script; run nothing"
     )
+    sweep.add_argument(
+        "--recompute", action="store_true", help="replace [matching] runs by an older revision of the method"
+    )
     sweep.add_argument("--no-report", action="store_true", help="do not write the report")
 
     command("status", "sweeping", "show what a store holds, and what failed").add_argument(

@@ -18,7 +18,7 @@ def sweep(options: Namespace) -> None:
     from ..sweeps.spec import load_sweep
     from ..sweeps.status import dry_run
 
-    loaded = load_sweep(options.spec)
+    loaded = load_sweep(options.spec, options.recompute)
     out = Path(options.out or f"{loaded.name}.zarr")
     site: Site
     if options.cluster:

@@ -13,9 +13,9 @@ from treealign_kernels.scores.passing import memory_needed, solve_classes
 from treealign_kernels.scores.schedule import schedule
 
 from ..limits import check_degrees, check_hubs
-from ..store.layout import Layout, Variable
+from ..store.layout import DONE, Layout, Variable
 from .request import Request
-from .runs import DONE, EVERY_RUN, SPREAD, RunExperiment, Runs, check_room, pilot_pair
+from .runs import EVERY_RUN, SPREAD, RunExperiment, Runs, check_room, pilot_pair
 from .tasks import model_at
 
 DIAGNOSED = "diagnostics_done"

@@ -4,17 +4,21 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from treealign_kernels import costs
 from treealign_kernels.arrays import Ints
 from treealign_kernels.graph.graph import Estimate
+from treealign_kernels.matching import method
 from treealign_kernels.matching.budgets import memory_needed
-from treealign_kernels.matching.method import compile_kernels, match
 from treealign_kernels.matching.tracked.rows import solve_rows
 
-from ..store.layout import Layout, Variable
+from .. import checks
+from ..store.layout import DONE, Layout, Variable
+from ..store.revisions import REVISION, revisions
+from .experiment import Table
 from .request import Request
-from .runs import DONE, EVERY_RUN, SPREAD, RunExperiment, Runs, check_room, pilot_pair
+from .runs import EVERY_RUN, SPREAD, RunExperiment, Runs, RunWork, check_room, pilot_pair
 from .tasks import model_at
 
 OBSERVABLES: dict[str, tuple[str, Callable[[Estimate, Ints], float]]] = {
@@ -26,23 +30,37 @@ OBSERVABLES: dict[str, tuple[str, Callable[[Estimate, Ints], float]]] = {
 
 class MatchingExperiment(RunExperiment):
     name = "matching"
-    required, optional = ("n",), ("seeds", "max_seeds")
-    work_needs = (DONE,)
+    required, optional = ("n",), ("seeds", "max_seeds", "effort")
+    work_needs = (DONE, REVISION)
     slowest_kernel = staticmethod(solve_rows)
+
+    def settings(self, table: Table) -> dict[str, Any]:
+        """The default is left out, as it is in stores that were made before there was a choice."""
+        effort = checks.effort(table.get("effort", 1))
+        return {} if effort == 1 else {"effort": effort}
+
+    def work(self, request: Request, stored: xr.Dataset | None) -> RunWork:
+        if request.recompute and stored is not None:
+            stored = stored.assign({DONE: stored[DONE] * (revisions(stored) >= method.REVISION)})
+        return super().work(request, stored)
 
     def layout(self, request: Request) -> Layout:
         variables = {name: Variable(meaning, (), DONE) for name, (meaning, _) in OBSERVABLES.items()}
+        variables[REVISION] = Variable("revision of the method that made the run", (), DONE, "int64")
         return Layout(request.model, {**request.axes, "seed": request.seeds}, variables | EVERY_RUN)
 
     def pilot(self, request: Request, point: Mapping[str, Any]) -> tuple[float, float]:
         (a, b, _), scale = pilot_pair(model_at(request.model, point), point["n"], request)
-        return costs.matching_seconds(a, b, scale), memory_needed(a, b, 1, scale=scale) * SPREAD
+        effort = request.model.get("effort", 1.0)
+        return costs.matching_seconds(a, b, scale) * effort, memory_needed(a, b, 1, effort, scale) * SPREAD
 
     def run(self, task: Runs, cell: Mapping[str, Any], threads: int, room: float) -> Mapping[str, Any]:
         _, (a, b, truth) = task.draw(cell)
-        check_room(memory_needed(a, b, threads), room)
-        found = match(a, b, seed=cell["seed"], threads=threads).estimate
-        return {name: measure(found, truth) for name, (_, measure) in OBSERVABLES.items()}
+        effort = task.model.get("effort", 1.0)
+        check_room(memory_needed(a, b, threads, effort), room)
+        found = method.match(a, b, effort=effort, seed=cell["seed"], threads=threads).estimate
+        observed = {name: measure(found, truth) for name, (_, measure) in OBSERVABLES.items()}
+        return observed | {REVISION: method.REVISION}
 
     def compile(self) -> None:
-        compile_kernels()
+        method.compile_kernels()

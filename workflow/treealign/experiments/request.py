@@ -35,6 +35,7 @@ class Request:
     diagnostics: bool = False
     precision: Precision | None = None
     boundary: Boundary | None = None
+    recompute: bool = False  # runs by an older revision of the method count as missing
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -15,7 +15,8 @@ from treealign_kernels.models.model import Model
 from .. import checks, units
 from ..analysis.means import best_depth
 from ..store.group import Group
-from ..store.layout import Layout, Variable
+from ..store.layout import DONE, Layout, Variable
+from ..store.revisions import REVISION
 from .axes import MOST_VALUES, parse_axis
 from .costs import Costs
 from .experiment import Estimates, Experiment
@@ -25,7 +26,6 @@ from .tasks import Result, describe_error, model_at
 MOST_RUNS = 2048  # in one task
 PILOT_EDGES = 300_000  # a larger pair is priced from one of this size
 SPREAD = 1.15  # the memory of the largest of many pairs, against the pilot's
-DONE = "depth_done"
 EVERY_RUN = {
     "seconds": Variable("time of the run", (), DONE),
     DONE: Variable("depth to which the run is finished", dtype="int64"),
@@ -190,7 +190,8 @@ class RunWork:
             name: np.concatenate([it.values[name] for _, it in finished]) for name in finished[0][1].values
         }
         arrays |= {marker: np.full(len(places[0]), self.request.depth) for marker in self.layout.markers}
-        group.update(np.column_stack(places), arrays)
+        write = group.overwrite if self.request.recompute and REVISION in arrays else group.update
+        write(np.column_stack(places), arrays)
 
 
 def _changes(values: np.ndarray) -> np.ndarray:

@@ -75,7 +75,7 @@ def align(
     s = None if s is None else checks.real("s", s, "from 0 to 1", lambda it: 0 <= it <= 1)
     depth = None if depth is None else checks.whole("depth", depth, 1, checks.MOST_DEPTH)
     candidates = checks.whole("candidates", candidates, 1, MOST_CANDIDATES)
-    effort = checks.real("effort", effort, "from 0.01 to 1000", lambda it: 0.01 <= it <= 1000)
+    effort = checks.effort(effort)
     weighted_model = ensemble is not None and bool(choose_model(ensemble, lam, s).weights)
     if method == "tree" and (
         any(it is not None for it in (seeds, forbidden, prior)) or (weights and not weighted_model)

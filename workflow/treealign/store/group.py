@@ -15,6 +15,7 @@ import zarr
 from zarr.codecs import Crc32cCodec, ZstdCodec
 
 from .durable import DurableStore
+from .journal import JOURNAL, read_journal, write_journal
 from .layout import Layout, Region
 
 CONFIG = {
@@ -113,6 +114,16 @@ class Group:
                 block[index] = new
                 self.write(name, region, block)
 
+    def overwrite(self, cells: np.ndarray, values: Mapping[str, np.ndarray]) -> None:
+        """As `update`, for cells that may be finished: a kill leaves each wholly old or wholly new."""
+        write_journal(self.path, cells, values)
+        self.finish_overwriting()
+
+    def finish_overwriting(self) -> None:
+        if journal := read_journal(self.path):
+            self.update(*journal)
+            (self.path / JOURNAL).unlink()
+
     def load(self, keep: Collection[str] | None = None) -> tuple[xr.Dataset, list[Damage]]:
         """Check every chunk, and return the variables in `keep` with all that is not finished blanked."""
         layout, damage = self.layout, list[Damage]()
@@ -137,6 +148,9 @@ class Group:
                     )
                     block[~finished] = variable.empty
                 array[region] = block
+        if journal := read_journal(self.path):
+            for name in whole.keys() & journal[1].keys():
+                whole[name][tuple(journal[0].T)] = journal[1][name]
         return as_dataset(layout, whole), damage
 
     def _read_checked(self, name: str, region: Region | None, damage: list[Damage]) -> np.ndarray | None:

@@ -14,6 +14,7 @@ from ..errors import InputError
 
 INNER_AXES = ("d", "threshold")  # a cell holds all its values along these
 MOST_CELLS = 20_000_000
+DONE = "depth_done"  # the marker of every run
 Region = tuple[slice, ...]  # of the cell axes; one chunk of every variable
 
 
@@ -87,7 +88,9 @@ class Layout:
     def check_model(self, model: Mapping[str, Any]) -> None:
         for key in sorted({*self.model, *model}):
             if self.model.get(key) != model.get(key):
-                ours, theirs = (json.dumps(it.get(key)) for it in (self.model, model))
+                ours, theirs = (
+                    json.dumps(it[key]) if key in it else "the default" for it in (self.model, model)
+                )
                 raise InputError(f"{key}: the model has changed from {ours} to {theirs}; use another store")
 
     def __or__(self, other: "Layout") -> "Layout":

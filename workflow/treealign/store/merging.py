@@ -13,9 +13,11 @@ from treealign_kernels.trees.tally import LOG_L
 
 from ..errors import InputError, blaming
 from ..outputs import refuse_input_as_output
-from .layout import Layout
+from .group import as_dataset
+from .layout import DONE, Layout
 from .ledger import Ledger
 from .reading import GROUPS, Contents, is_vacant, read_group, read_record
+from .revisions import REVISION, filled, revision_notice
 from .writing import Writer
 
 log = logging.getLogger("treealign")
@@ -38,10 +40,12 @@ def merge(stores: Sequence[str | os.PathLike[str]], out: str | os.PathLike[str])
         for name in GROUPS:
             if found := {path: contents for path in sources if (contents := read_group(path, name))}:
                 with blaming(f"[{name}]"):
-                    joined[name] = _join(found, name in VARYING_GROUPS)
+                    joined[name] = _join(found, name in VARYING_GROUPS, out)
         writer.begin()
         for name, (layout, arrays) in joined.items():
             writer.replace(name, layout, functools.partial(_part, arrays))
+            if notice := revision_notice(name, as_dataset(layout, arrays)):
+                log.warning("%s: %s.", out, notice)
         history = writer.record["history"]
         history.extend(run for record in records for run in record["history"] if run not in history)
         writer.save_record()
@@ -51,9 +55,10 @@ def _part(arrays: Arrays, name: str, region: tuple[slice, ...]) -> np.ndarray:
     return arrays[name][region]
 
 
-def _join(found: dict[Path, Contents], varying: bool) -> tuple[Layout, Arrays]:
+def _join(found: dict[Path, Contents], varying: bool, out: Path) -> tuple[Layout, Arrays]:
     layout = functools.reduce(operator.or_, (contents.layout for contents in found.values()))
     total = {name: layout.blank(name) for name in layout.variables}
+    held = np.zeros(layout.shape, bool)  # the runs of `out`, which may be nowhere else
     for path, contents in found.items():
         if contents.damage:
             raise InputError(f"{path}: {contents.damage[0].description}; run its sweep again first")
@@ -64,6 +69,9 @@ def _join(found: dict[Path, Contents], varying: bool) -> tuple[Layout, Arrays]:
                 *(np.searchsorted(layout.axes[axis], contents.layout.axes[axis]) for axis in dims)
             )
             arrays[name][places] = contents.dataset[name].transpose(*dims).values
+        if REVISION in layout.variables:
+            held |= (path == out) & (arrays[DONE] > 0)
+            _drop_older_runs(path, total, arrays, held)
         if varying:
             if count := _add_new_runs(layout, total, arrays):
                 log.warning(
@@ -91,6 +99,26 @@ def _add_runs(layout: Layout, total: Arrays, new: Arrays) -> tuple[str, tuple[in
             return name, tuple(np.argwhere(differ)[0])
         np.copyto(total[name], values, where=np.isnan(total[name]))
     return None
+
+
+def _drop_older_runs(path: Path, total: Arrays, new: Arrays, held: np.ndarray) -> None:
+    """Where both have a run, under two revisions, the older is marked as not done."""
+    new[REVISION] = filled(new[REVISION], new[DONE])
+    ours, theirs = total[REVISION], new[REVISION]
+    both = (ours > 0) & (theirs > 0) & (ours != theirs)
+    if lost := int((held & both & (ours < theirs)).sum()):
+        raise InputError(
+            f"{path} has a newer revision of {lost} run(s) in --out, which would be lost; "
+            "merge both into a new store"
+        )
+    if both.any():
+        log.warning(
+            "%s: %d run(s) are in a store before it under another revision. The newer are taken, "
+            "and the older stay in their own store.",
+            path,
+            both.sum(),
+        )
+    total[DONE][both & (ours < theirs)] = new[DONE][both & (ours > theirs)] = 0
 
 
 def _add_new_runs(layout: Layout, total: Arrays, new: Arrays) -> int:

@@ -16,7 +16,7 @@ from .group import Damage, Group
 from .layout import Layout
 from .locking import LOCK, MARKER
 
-FORMAT = 1
+FORMAT = 2  # the newest that can be read
 GROUPS = ("alignment", "tree", "matching")
 STAGING = ".staging"
 READ_ATTEMPTS = 8

@@ -16,7 +16,8 @@ from .durable import move, write_file
 from .group import Group
 from .layout import Layout, Region
 from .locking import lock_store
-from .reading import FORMAT, GROUPS, STAGING, is_vacant, read_record
+from .reading import GROUPS, STAGING, is_vacant, read_record
+from .revisions import REVISION, REVISION_FORMAT, migrated
 
 
 class Writer:
@@ -24,7 +25,7 @@ class Writer:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.record: dict[str, Any] = {"program": "treealign", "format_version": FORMAT, "history": []}
+        self.record: dict[str, Any] = {"program": "treealign", "format_version": 1, "history": []}
         self._lock: filelock.BaseFileLock | None = None
 
     def __enter__(self) -> Self:
@@ -83,6 +84,7 @@ class Writer:
         old = self.group(name)
         if old is None:
             return self.replace(name, wanted, wanted.blank)
+        old.finish_overwriting()
         if old.layout.covers(wanted):
             return old
         layout = old.layout | wanted
@@ -91,7 +93,9 @@ class Writer:
     def replace(self, name: str, layout: Layout, content: Callable[[str, Region], np.ndarray]) -> Group:
         """Build the new group aside, then swap it in. Axes so stay sorted, and chunks suit the new grid."""
         fresh = self.path / STAGING / "new"
-        Group.create(fresh, layout, content)
+        Group.create(fresh, layout, migrated(content))
+        if REVISION in layout.variables:
+            self.record["format_version"] = max(self.record["format_version"], REVISION_FORMAT)
         self.save_record(consolidated=False)
         if (self.path / name).exists():
             move(self.path / name, self.path / STAGING / name)

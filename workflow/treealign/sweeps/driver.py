@@ -10,7 +10,7 @@ from pathlib import Path
 import xarray as xr
 from distributed import Client
 
-from .. import interrupts
+from .. import checks, interrupts
 from ..clusters.local import LocalSite
 from ..clusters.site import ExistingSite, Site
 from ..errors import RESUME, WorkError
@@ -18,6 +18,7 @@ from ..experiments import EXPERIMENTS
 from ..experiments.request import Request, Sweep
 from ..store.group import Group
 from ..store.reading import open_results, read_group
+from ..store.revisions import revision_notice
 from ..store.writing import Writer
 from .compiling import compile_kernels
 from .execution import Execution
@@ -32,15 +33,21 @@ log = logging.getLogger("treealign")
 
 
 def run_sweep(
-    spec: Spec, out: str | os.PathLike[str], client: Client | None = None, *, threads: int | None = None
+    spec: Spec,
+    out: str | os.PathLike[str],
+    client: Client | None = None,
+    *,
+    threads: int | None = None,
+    recompute: bool = False,
 ) -> xr.DataTree:
     """Compute what the store `out` lacks of a sweep, and return the store as `open_results` does.
 
     `spec` is a TOML file, the name of a shipped sweep, or a dict of its tables. Without a `client`, a local
     cluster uses `threads` cores, or all. Raises WorkError, after saving the rest, if any task failed.
+    With `recompute`, the sweep's [matching] runs by an older revision of the method are replaced.
     """
     site = LocalSite(threads) if client is None else ExistingSite(client)
-    if failures := drive(load_sweep(spec), Path(out), site):
+    if failures := drive(load_sweep(spec, checks.flag("recompute", recompute)), Path(out), site):
         raise WorkError(failure_message(failures, out))
     return open_results(out)
 
@@ -70,9 +77,19 @@ def drive(sweep: Sweep, out: Path, site: Site) -> int:
     """Returns the number of tasks that failed."""
     try:
         with Writer(out) as writer:
-            return _run_stages(sweep, writer, site)
+            _mention_revisions([it for it in sweep.requests if not it.recompute], out)
+            failures = _run_stages(sweep, writer, site)
+            _mention_revisions([it for it in sweep.requests if it.recompute], out)  # those that it left
+            return failures
     except interrupts.Stopped as stop:
         raise WorkError(f"stopped by {stop}. {RESUME}") from None
+
+
+def _mention_revisions(requests: Sequence[Request], store: Path) -> None:
+    for table in (it.table for it in requests if it.table == "matching"):
+        stored = read_group(store, table, EXPERIMENTS[table].work_needs)
+        if stored and (notice := revision_notice(table, stored.dataset)):
+            log.warning("%s.", notice)
 
 
 def _run_stages(sweep: Sweep, writer: Writer, site: Site) -> int:

@@ -6,6 +6,7 @@ import json
 import math
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ from ..store.layout import MOST_CELLS
 Spec = str | os.PathLike[str] | Mapping[str, Any]
 
 
-def load_sweep(spec: Spec) -> Sweep:
+def load_sweep(spec: Spec, recompute: bool = False) -> Sweep:
     """From a path, the name of a shipped sweep, or the tables themselves."""
     if isinstance(spec, Mapping):
         name, tables, where = "sweep", spec, "the sweep:"
@@ -41,7 +42,7 @@ def load_sweep(spec: Spec) -> Sweep:
             with blaming(f"[{title}]"):
                 if not isinstance(table, Mapping):
                     raise InputError("must be a table, written once in square brackets")
-                requests.append(_request(EXPERIMENTS[title], table))
+                requests.append(replace(_request(EXPERIMENTS[title], table), recompute=recompute))
     return Sweep(name, _plain(tables), tuple(requests))
 
 

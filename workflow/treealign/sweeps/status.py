@@ -13,6 +13,7 @@ from ..experiments import EXPERIMENTS
 from ..experiments.experiment import Work
 from ..experiments.request import Sweep
 from ..store.reading import is_vacant, read_group, read_record
+from ..store.revisions import revision_notice
 from .driver import stage_requests
 from .plan import Plan
 from .spec import load_sweep
@@ -29,6 +30,10 @@ def status(store: Path) -> Iterator[str]:
             )
             held = f"{experiment.held(data):,} {experiment.unit}"
             yield f"{table}: the store holds {held} on a grid of {grid}"
+            if effort := contents.layout.model.get("effort"):
+                yield f"  effort: {effort:g}"
+            if notice := revision_notice(table, data):
+                yield f"  {notice}"
             yield from (
                 f"  damaged: {it.description}; run the sweep again to recompute it" for it in contents.damage
             )
