@@ -1,39 +1,14 @@
-"""Both pages, in a real browser."""
+"""The pages of a sweep, in a real browser."""
 
 import re
 import shutil
 
 import numpy as np
-import pytest
 
 import treealign as ta
 from support import wait_for
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium")
 HEAT = "document.querySelector('#alignment-phase-diagram .plot')?.data?.[0].z"
-
-
-@pytest.fixture
-def page():
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        quiet = [
-            "--disable-gpu",
-            "--disable-quic",
-            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-        ]
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
-        page, faults = browser.new_page(viewport={"width": 1300, "height": 950}), []
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on(
-            "request", lambda it: re.match("file:|data:|http://127.0.0.1:", it.url) or faults.append(it.url)
-        )
-        yield page
-        browser.close()
-    assert not faults
 
 
 def test_the_report(page, short_sweep, tmp_path):

@@ -22,9 +22,14 @@ TABLE = {"n": 24, "lam": 3, "s": 0.95, "seeds": 2}
 VALUES = ["overlap", "predicted_overlap", "significant", "seconds"]
 
 
+def matching_of(source, target):
+    """A copy without the other groups, which take time to merge and to draw."""
+    return shutil.copytree(source, target, ignore=shutil.ignore_patterns("alignment", "tree"))
+
+
 @pytest.fixture
 def store(tmp_path):
-    return shutil.copytree(OLD, tmp_path / "old.zarr")
+    return matching_of(OLD, tmp_path / "old.zarr")
 
 
 def runs(store):
@@ -54,7 +59,8 @@ def states_after_each_rename(store, change):
     return states
 
 
-def test_an_old_store_grows_and_is_recomputed(client, store, caplog):
+def test_an_old_store_grows_and_is_recomputed(client, tmp_path, caplog):
+    store = shutil.copytree(OLD, tmp_path / "old.zarr")
     grown = ta.run_sweep({"matching": TABLE}, store, client)
     assert "1 run(s) of revision 1" in caplog.text and "--recompute" in caplog.text
     assert grown.attrs["format_version"] == 2
@@ -85,7 +91,8 @@ def test_status_and_dry_run_count_old_runs(store, tmp_path):
 
 @pytest.mark.slow
 def test_the_report_says_that_revisions_are_mixed(tmp_path):
-    assert "which are mixed in its means" in ta.write_report(MIXED, tmp_path).read_text()
+    page = ta.write_report(matching_of(MIXED, tmp_path / "s.zarr"))
+    assert "which are mixed in its means" in page.read_text()
 
 
 def test_migration_raises_the_format_before_a_revision_is_seen(store):
@@ -98,7 +105,7 @@ def test_migration_raises_the_format_before_a_revision_is_seen(store):
 
 
 def test_a_kill_never_leaves_a_run_half_replaced(tmp_path):
-    store = shutil.copytree(MIXED, tmp_path / "s.zarr")
+    store = matching_of(MIXED, tmp_path / "s.zarr")
     plan = work_for(store, TABLE | {"seeds": 1}, recompute=True)
     work, task = plan.works["matching"], next(plan.tasks(1))
     failed, finished = task.compute(1, room=0), task.compute(1, room=np.inf)
@@ -119,7 +126,7 @@ def test_a_kill_never_leaves_a_run_half_replaced(tmp_path):
 
 
 def test_merge_takes_the_newer_revision_and_loses_neither(store, tmp_path, caplog):
-    newer = shutil.copytree(MIXED, tmp_path / "newer.zarr")
+    newer = matching_of(MIXED, tmp_path / "newer.zarr")
     with Writer(newer) as writer:
         changed = {"overlap": np.array([0.25]), "revision": np.array([2])}
         writer.group("matching").update(np.zeros((1, 4), int), changed)
@@ -132,7 +139,8 @@ def test_merge_takes_the_newer_revision_and_loses_neither(store, tmp_path, caplo
     assert "would be lost" in cli_here("merge", newer, "--out", store, code=2).stderr
     assert snapshot(store) == before
 
-    assert "mixed in its means" in cli_here("merge", MIXED, "--out", store).stderr
+    mixed = matching_of(MIXED, tmp_path / "mixed.zarr")
+    assert "mixed in its means" in cli_here("merge", mixed, "--out", store).stderr
     assert runs(store).revision.values.tolist() == [1, 2]
     assert ta.open_results(store).attrs["format_version"] == 2
     assert_old_run_kept(store)

@@ -7,13 +7,13 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from .errors import InputError
+from .errors import InputError, WorkError
 
 WRITTEN = ".treealign-files"  # in a folder of outputs: a line for each file that was ever put there
 
 
 def refuse_input_as_output(
-    out: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str] | None]
+    out: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str] | None], option: str = "--out"
 ) -> None:
     """Raise if `out` is one of the inputs under any name, or lies inside one that is a folder."""
     target = Path(os.path.realpath(out))
@@ -22,7 +22,32 @@ def refuse_input_as_output(
             with contextlib.suppress(OSError):  # it does not exist
                 if place.samefile(given):
                     what = "also an input" if place == target else f"inside the input {given}"
-                    raise InputError(f"{out} is {what}; choose another --out")
+                    raise InputError(f"{out} is {what}; choose another {option}")
+
+
+def check_output_file(
+    out: Path, inputs: Iterable[str | os.PathLike[str] | None], option: str = "--out"
+) -> None:
+    """Before the work, not after it."""
+    if out.is_dir() or not os.access(out if out.exists() else out.parent, os.W_OK) or not out.parent.is_dir():
+        raise InputError(f"cannot write a file at {out}; choose another {option}, in a folder that exists")
+    refuse_input_as_output(out, inputs, option)
+
+
+def write_whole(path: Path, data: bytes, option: str = "--out") -> None:
+    """A file is replaced whole or not at all."""
+    if path.exists() and not path.is_file():  # a device or a pipe
+        path.write_bytes(data)
+        return
+    partial = path.resolve().with_name(f".{path.name}.partial")
+    try:
+        partial.write_bytes(data)
+        partial.replace(path.resolve())
+    except OSError as error:
+        raise WorkError(f"cannot write {path}: {error.strerror}; choose another {option}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
 
 
 @contextlib.contextmanager

@@ -12,16 +12,17 @@ import pandas as pd
 from treealign_kernels.arrays import Ints
 
 from ..ensembles import correlated_er
-from ..errors import InputError, WorkError
+from ..errors import InputError
 from ..inputs.attributes import attribute_tables
 from ..inputs.files import edge_list_text, read_graph
 from ..inputs.knowledge import true_pairs
 from ..inputs.labelled import LabelledGraph
 from ..inputs.pair_files import PairFile, cell
-from ..outputs import refuse_input_as_output
+from ..outputs import check_output_file, write_whole
 from ..pairs.aligning import align as align_graphs
 from ..pairs.candidates import ranks_of_truth
-from ..pairs.result import Alignment, Record
+from ..pairs.record import Record
+from ..pairs.result import Alignment
 
 log = logging.getLogger("treealign")
 PASSED_ON = ("method", "lam", "s", "depth", "seed", "threads", "directed", "candidates", "effort")
@@ -29,9 +30,7 @@ NAMED_TYPES = 12  # in the summary, the commonest first
 
 
 def align(options: Namespace) -> None:
-    inputs = [getattr(options, it) for it in ("a", "b", "seeds", "forbidden", "prior", "truth")]
-    if options.out:
-        _check_output(Path(options.out), inputs + (options.attributes or []))
+    _check_outputs(options)
     a, b = _read_graphs(options)
     chosen = {name: getattr(options, name) for name in PASSED_ON}
     if options.attributes:
@@ -48,10 +47,12 @@ def align(options: Namespace) -> None:
         if (path := getattr(options, name))
     }
     truth = true_pairs(known.pop("truth"), a, b) if options.truth else None
-    used = {"weights": bool(options.weights), "types": bool(options.types)}
+    used: dict[str, Any] = {"weights": bool(options.weights), "types": bool(options.types)}
     result = align_graphs(a, b, progress=True, **used, **known, **chosen)
     _write(options.out and Path(options.out), _as_csv(result._record))
     _summarise(result, truth)
+    if options.report:
+        _write_page(result, options)
 
 
 def _as_csv(record: Record) -> str:
@@ -112,28 +113,31 @@ def _score(record: Record, truth: Ints) -> None:
         )
 
 
-def _check_output(out: Path, inputs: list[str | None]) -> None:
-    """Before the work, not after it."""
-    if out.is_dir() or not os.access(out if out.exists() else out.parent, os.W_OK) or not out.parent.is_dir():
-        raise InputError(f"cannot write a file at {out}; choose an --out in a folder that exists")
-    refuse_input_as_output(out, inputs)
+def _check_outputs(options: Namespace) -> None:
+    inputs = [getattr(options, it) for it in ("a", "b", "seeds", "forbidden", "prior", "truth")]
+    for option, path in (("--out", options.out), ("--report", options.report)):
+        if path:
+            check_output_file(Path(path), inputs + (options.attributes or []), option)
+    if options.out and options.report and os.path.realpath(options.out) == os.path.realpath(options.report):
+        raise InputError(f"{options.report} is also the --out; choose another --report")
 
 
 def _write(path: Path | None, text: str) -> None:
-    """A file is replaced whole or not at all."""
-    if not path:
+    if path:
+        write_whole(path, text.encode())
+    else:
         sys.stdout.buffer.write(text.encode())
         sys.stdout.flush()
-    elif path.exists() and not path.is_file():  # a device or a pipe
-        path.write_bytes(text.encode())
-    else:
-        partial = path.resolve().with_name(f".{path.name}.partial")
-        try:
-            partial.write_bytes(text.encode())
-            partial.replace(path.resolve())
-        except OSError as error:
-            partial.unlink(missing_ok=True)
-            raise WorkError(f"cannot write {path}: {error.strerror}; choose another --out") from None
+
+
+def _write_page(result: Alignment, options: Namespace) -> None:
+    from ..pairs.page import write_page
+
+    # The CSV exists by now, so it is known under any spelling, as on a disk that ignores case.
+    files = (Path(options.a), Path(options.b), Path(options.out) if options.out else None)
+    record = result._record._replace(files=files)
+    write_page(Path(options.report), record, result.significant, result.parameters)
+    log.info("Report: %s", options.report)
 
 
 def generate(options: Namespace) -> None:

@@ -84,6 +84,7 @@ def _align_options(align: argparse.ArgumentParser) -> None:
             name, metavar=name.upper(), help="an edge list, a matrix, or a file of most graph programs"
         )
     align.add_argument("--out", metavar="FILE", help="default: standard output")
+    align.add_argument("--report", metavar="FILE.html", help="also write a page about the alignment")
     align.add_argument("--truth", metavar="FILE", help="the true pairs, used only to report the accuracy")
     align.add_argument(
         "--candidates", type=int, default=1, metavar="K", help="list the best K partners of each vertex"

@@ -1,8 +1,10 @@
 """Align two graphs."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
@@ -24,7 +26,8 @@ from ..inputs.objects import as_graph
 from ..limits import check_memory
 from .attribute_values import comparable
 from .candidates import ranked
-from .result import Alignment, Record, alignment_of
+from .record import Record
+from .result import Alignment, alignment_of
 from .tree_method import DEFAULT_S, align_by_trees
 
 MOST_CANDIDATES, NAMED_SEEDS = 1000, 50
@@ -91,6 +94,8 @@ def align(
         raise InputError('ensemble: only the tree method takes one; add method="tree"')
 
     sources, compared = (a, b), []
+    given = (a, b, seeds, forbidden, prior, *(attributes if isinstance(attributes, tuple | list) else ()))
+    files = tuple(Path(it).absolute() if isinstance(it, str | os.PathLike) else None for it in given)
     a, b = (
         as_graph(it, name, weights or weighted_model, directed=bool(directed), types=types)
         for it, name in ((a, "a"), (b, "b"))
@@ -111,7 +116,7 @@ def align(
             found = align_by_trees(
                 a.graph, b.graph, choose_model(ensemble, **used), depth, seed, threads, report
             )
-        record = Record(a, b, *ranked(found, None, 1), NO_PAIRS, NO_PAIRS, {}, {})
+        record = Record(a, b, *ranked(found, None, 1), NO_PAIRS, NO_PAIRS, {}, {}, files)
         edges = matched_edges(a.graph, b.graph, found.partner)
         return alignment_of(record, found.significant, edges, used | found.parameters)
 
@@ -131,8 +136,10 @@ def align(
             "seed": seed,
             "threads": threads,
         }
-        found, edges, beliefs, *learnt = match(a.graph, b.graph, known, details, report=report, **options)
-    record = Record(a, b, *ranked(found, beliefs, candidates), known.seeds, *learnt)
+        findings = match(a.graph, b.graph, known, details, report=report, **options)
+    found, edges, beliefs = findings[:3]
+    learnt = (findings.contradicted, findings.types, findings.attributes)
+    record = Record(a, b, *ranked(found, beliefs, candidates), known.seeds, *learnt, files)
     _name_contradicted(record.contradicted.tolist(), a, b)
     return alignment_of(record, found.significant, edges, found.parameters)
 

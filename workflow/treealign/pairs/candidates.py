@@ -6,7 +6,7 @@ from treealign_kernels.arrays import Floats, Ints
 from treealign_kernels.graph.graph import Estimate
 from treealign_kernels.matching.beliefs import Beliefs
 
-from .result import Record
+from .record import Record
 
 
 def ranked(found: Estimate, beliefs: Beliefs | None, count: int) -> tuple[Ints, Floats]:

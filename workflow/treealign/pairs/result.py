@@ -1,33 +1,17 @@
 """What an alignment gives back."""
 
 import html
+import os
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from treealign_kernels.arrays import Floats, Ints
-
 from ..errors import InputError
-
-if TYPE_CHECKING:
-    from ..inputs.labelled import LabelledGraph
-
-
-class Record(NamedTuple):
-    """An alignment by the numbers of its vertices, with all that a table or a page needs."""
-
-    a: "LabelledGraph"
-    b: "LabelledGraph"
-    partners: Ints  # (vertices of A, candidates), best first; -1 where there are no more
-    chances: Floats  # likewise; 0 where there are no more
-    seeds: Ints  # rows of (vertex of A, vertex of B)
-    contradicted: Ints  # the seeds that the graphs speak against
-    types: dict[str, tuple[str, float]]
-    attributes: dict[str, float]
+from .record import Record
 
 
 @dataclass(frozen=True)
@@ -82,6 +66,13 @@ class Alignment:
             columns[f"b{suffix}"] = pd.Series(names[partners[:, k]], dtype=object)
             columns[f"probability{suffix}"] = pd.Series(chances[:, k])
         return pd.DataFrame(columns)
+
+    def write_report(self, path: str | os.PathLike[str]) -> Path:
+        """Write a page about the alignment, as one HTML file that needs no network. Returns its path."""
+        from .page import write_page
+
+        write_page(Path(path), self._record, self.significant, self.parameters)
+        return Path(path)
 
     def _repr_html_(self) -> str:
         sure = sum(it > 0.9 for it in self.probability.values())

@@ -1,0 +1,37 @@
+// Small parts of the page about an alignment. A label only ever becomes a text node.
+
+const byId = (id) => document.getElementById(id);
+const counted = (count) => count.toLocaleString("en");
+
+function filled(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+const html = (tag, attributes, ...children) => filled(document.createElement(tag), attributes, children);
+const svg = (tag, attributes, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+// <bdi> keeps a right-to-left label from reordering what stands beside it.
+const label = (text) => html("bdi", { class: "label", title: text }, text);
+const row = (...cells) => html("tr", {}, ...cells.map((cell) => html("td", {}, ...[cell].flat())));
+
+function button(content, action) {
+  const node = html("button", { type: "button", class: "link" }, content);
+  node.addEventListener("click", action);
+  return node;
+}
+
+// Fill the table in `holder` a page at a time: a browser cannot lay out a million rows.
+function showRows(holder, count, makeRow, first = 0) {
+  const PAGE = 20, last = Math.min(first + PAGE, count);
+  const rows = Array.from({ length: last - first }, (_, k) => makeRow(first + k));
+  holder.querySelector("tbody").replaceChildren(...rows);
+  const turn = (text, to) => button(text, () => showRows(holder, count, makeRow, to));
+  holder.querySelector(".pager").replaceChildren(
+    count > PAGE ? `${counted(first + 1)}–${counted(last)} of ${counted(count)}` : count ? "" : "None.",
+    first ? turn("Previous", first - PAGE) : "",
+    last < count ? turn("Next", last) : "",
+  );
+}
