@@ -1,4 +1,5 @@
 import re
+import shlex
 import subprocess
 import sys
 import tomllib
@@ -6,7 +7,7 @@ import tomllib
 import pytest
 
 import treealign as ta
-from support import ROOT
+from support import ROOT, cli_here
 from treealign.sweeps.spec import load_sweep
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,6 +21,8 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", [it for it in PAGES if blocks(it, "python")], ids=lambda page: page.name)
 def test_python_examples_run(page, tmp_path):
     subprocess.run([sys.executable, "-c", "\n".join(blocks(page, "python"))], cwd=tmp_path, check=True)
+    for command in blocks(page, "sh") if page.stem == "tutorial" else ():  # on the files just made
+        cli_here(*shlex.split(command.replace("\\\n", ""))[1:], cwd=tmp_path)
 
 
 def test_example_and_shipped_sweeps_are_valid():
