@@ -139,7 +139,8 @@ def align(
         findings = match(a.graph, b.graph, known, details, report=report, **options)
     found, edges, beliefs = findings[:3]
     learnt = (findings.contradicted, findings.types, findings.attributes)
-    record = Record(a, b, *ranked(found, beliefs, candidates), known.seeds, *learnt, files)
+    partners, chances = ranked(found, beliefs, candidates)
+    record = Record(a, b, partners, chances, known.seeds, *learnt, files)
     _name_contradicted(record.contradicted.tolist(), a, b)
     return alignment_of(record, found.significant, edges, found.parameters)
 
