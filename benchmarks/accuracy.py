@@ -2,7 +2,7 @@
 
     python benchmarks/accuracy.py FOLDER --graspologic PYTHON --write
 
-FOLDER has the edge lists named in docs/aligning.md.
+FOLDER has the edge lists named in docs/accuracy.md.
 """
 
 import argparse
@@ -21,11 +21,10 @@ import numpy as np
 from scipy.optimize import quadratic_assignment
 
 import treealign as ta
-from kernel_speed import in_fresh_process
 from timing import publish, table
 from treealign_kernels.graph.graph import Graph, Pair
 
-PAGE = Path(__file__).parents[1] / "docs" / "aligning.md"
+PAGE = Path(__file__).parents[1] / "docs" / "accuracy.md"
 RELABELLINGS = 3  # of a pair of files; they decide its ties
 Case = tuple[str, Callable[..., Pair], tuple]
 
@@ -73,13 +72,17 @@ def right(partner: Any, pair: Pair) -> float:
 
 
 def score(pair: Pair) -> list[float]:
-    """Our mean probability; then the fraction right and the seconds, for us and for scipy's FAQ."""
+    """The mean probability, the fraction right and the seconds."""
     started = time.perf_counter()
     result = ta.align(pair.a, pair.b, threads=1)
-    middle, partner = time.perf_counter(), [result.mapping.get(i, -1) for i in range(pair.a.n)]
-    faq = quadratic_assignment(*(it.adjacency().toarray() for it in pair[:2]), options={"maximize": True})
-    ours = [sum(result.probability.values()) / pair.a.n, right(partner, pair), middle - started]
-    return [*ours, right(faq.col_ind, pair), time.perf_counter() - middle]
+    seconds, partner = time.perf_counter() - started, [result.mapping.get(i, -1) for i in range(pair.a.n)]
+    return [sum(result.probability.values()) / pair.a.n, right(partner, pair), seconds]
+
+
+def faq(pair: Pair) -> list[float]:
+    started = time.perf_counter()
+    found = quadratic_assignment(*(it.adjacency().toarray() for it in pair[:2]), options={"maximize": True})
+    return [right(found.col_ind, pair), time.perf_counter() - started]
 
 
 def graspologic(python: str, pairs: list[Pair]) -> list[list[float]]:
@@ -90,28 +93,39 @@ def graspologic(python: str, pairs: list[Pair]) -> list[list[float]]:
     return [[right(partner, pair), seconds] for (partner, seconds), pair in zip(answers, pairs, strict=True)]
 
 
-def accuracy(options: argparse.Namespace, pool: ProcessPoolExecutor) -> str:
-    draws = {label: RELABELLINGS if make is two_files else options.draws for label, make, _ in CASES}
-    pairs = [make(options.folder, k, *given) for label, make, given in CASES for k in range(draws[label])]
-    rival = pool.submit(graspologic, options.graspologic, pairs) if options.graspologic else None
-    ours = list(pool.map(score, pairs[::-1]))[::-1]  # the long ones are last in the list
-    scores = np.hstack((ours, rival.result() if rival else np.full((len(pairs), 2), np.nan)))
-    rows = []
-    for label, case in zip(draws, np.split(scores, np.cumsum(list(draws.values()))), strict=False):
-        claimed, found, seconds, *others = case.mean(0)
-        error = f" ± {case[:, 1].std(ddof=1) / len(case) ** 0.5:.3f}"
-        rivals = [
-            f"{it:.2f}, {took:.1f} s" if took > 0 else "not run" for it, took in np.reshape(others, (2, 2))
+def drawn(options: argparse.Namespace) -> dict[str, list[Pair]]:
+    return {
+        label: [
+            make(options.folder, k, *given)
+            for k in range(RELABELLINGS if make is two_files else options.draws)
         ]
-        rows.append([label, f"{found:.3f}{error}", f"{claimed:.2f}", f"{seconds:.0f} s", *rivals])
+        for label, make, given in CASES
+    }
+
+
+def accuracy(options: argparse.Namespace, pool: ProcessPoolExecutor) -> str:
+    rows = []
+    for label, scores in {label: pool.map(score, pairs) for label, pairs in drawn(options).items()}.items():
+        claimed, found, seconds = np.transpose(list(scores))
+        error = f" ± {found.std(ddof=1) / len(found) ** 0.5:.3f}" if len(found) > 1 else ""
+        rows.append([label, f"{found.mean():.3f}{error}", f"{claimed.mean():.2f}", f"{seconds.mean():.1f} s"])
     runs = [
         ta.diagnostics(ta.correlated_er(1024, 1.4, 0.81, k), 1.4, 0.81, 20).overlap
         for k in range(options.draws)
     ]
-    header = ["Case", "Fraction right", "Mean probability", "Time", "scipy FAQ", "graspologic"]
     best = np.mean(runs, 0).max()
     paper = f"On the same pairs at λ = 1.4, the paper's algorithm reaches {best:.3f} at its best depth."
-    return f"{table(header, rows)}\n\n{paper}"
+    return f"{table(['Case', 'Fraction right', 'Mean probability', 'Time'], rows)}\n\n{paper}"
+
+
+def rivals(options: argparse.Namespace, pool: ProcessPoolExecutor) -> str:
+    rows = []
+    for label, pairs in drawn(options).items():
+        scores = list(pool.map(faq, pairs)), options.graspologic and graspologic(options.graspologic, pairs)
+        rows.append(
+            [label, *("{:.2f}, {:.1f} s".format(*np.mean(it, 0)) if it else "not run" for it in scores)]
+        )
+    return table(["Case", "scipy FAQ", "graspologic"], rows)
 
 
 UNRELATED = {
@@ -133,21 +147,8 @@ def unrelated(_: argparse.Namespace, pool: ProcessPoolExecutor) -> str:
     return table(["Two unrelated graphs", "Called significant", "Mean probability"], rows)
 
 
-def large(options: argparse.Namespace, _: ProcessPoolExecutor) -> str:
-    pairs = {
-        "euroroad, noise 0.2": noisy(options.folder, 0, "euroroad", 0.2),
-        "yeast 0 against 25": two_files(options.folder, 0, "yeast0", "yeast25"),
-        "Erdős–Rényi n = 5000, λ = 3, s = 0.8": ta.correlated_er(5000, 3, 0.8),
-    }
-    costs = {label: in_fresh_process(ta.align, pair.a, pair.b, threads=2) for label, pair in pairs.items()}
-    return table(
-        ["On two threads", "Time", "Memory"],
-        [[it, f"{t:.0f} s", f"{gb:.1f} GB"] for it, (t, gb) in costs.items()],
-    )
-
-
 if __name__ == "__main__":
-    sections = {function.__name__: function for function in (accuracy, unrelated, large)}
+    sections = {function.__name__: function for function in (accuracy, rivals, unrelated)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

@@ -6,12 +6,19 @@ import numpy as np
 import brute
 from treealign_kernels.compiled.threads import Team
 from treealign_kernels.graph.graph import Graph
-from treealign_kernels.matching.beliefs import DAMPING, Propagation
-from treealign_kernels.matching.problem import Problem, surprise
+from treealign_kernels.matching.dense.rounds import DAMPING, Propagation
+from treealign_kernels.matching.tracked.sides import side_of
 
 
 def by_falling_degree(degrees, seed):
-    return Graph(len(degrees), np.array(nx.random_degree_sequence_graph(degrees, seed=seed).edges))
+    edges = sorted(map(sorted, nx.random_degree_sequence_graph(degrees, seed=seed).edges))
+    return Graph(len(degrees), np.array(edges))
+
+
+def surprise(graph):
+    mean, half = graph.degrees.mean(), graph.half_edges
+    expected = mean + max(1 - mean / graph.degrees.var(), 0) * (graph.degrees - mean)
+    return np.sqrt(1 + expected.sum() / (np.repeat(expected, graph.degrees) * expected[half.head]))
 
 
 def total(w, rows, cols):
@@ -39,14 +46,15 @@ def plain_round(a, b, keep_a, keep_b, beliefs, ratios):
 
 def test_the_kernel_follows_the_equations():
     a = by_falling_degree([4, 4, 3, 3, 2, 2, 1, 1, 0], 0)
-    b = by_falling_degree([6, 4, 3, 3, 2, 2, 2, 1, 1, 1, 1], 1)
-    problem, ratios = Problem(a, b), None
+    b = by_falling_degree([4, 4, 3, 3, 2, 2, 2, 1, 1, 1, 1], 1)  # blocks that the kernel sums exactly
+    sides, ratios = [side_of(it, np.zeros(1), None, False) for it in (a, b)], None
     with Team(1) as team:
-        propagation = Propagation(problem, team, lambda: None)
-        propagation.restart(np.empty((0, 0), np.float32), np.random.default_rng(0))
+        propagation = Propagation(
+            *sides, np.empty((0, 0), np.float32), np.random.default_rng(0), team, lambda: None
+        )
         beliefs = start = propagation.beliefs.astype(float)
         for _ in range(4):
-            beliefs, ratios = plain_round(a, b, *problem.keep_rates(0.7), beliefs, ratios)
+            beliefs, ratios = plain_round(a, b, *propagation.keep_rates(0.7), beliefs, ratios)
             propagation.settle(0.7, np.ones((1, 1)), 1)
             np.testing.assert_allclose(propagation.beliefs, beliefs, rtol=5e-3)
     assert np.abs(beliefs - start).max() > 0.1

@@ -148,6 +148,9 @@ def test_weights_are_used_when_asked_for():
         ({"method": "tree", "seeds": {0: 1}}, "need the matching method"),
         ({"method": "magic"}, "method: 'magic' is unknown"),
         ({"s": 1.5}, "s: must be"),
+        ({"effort": 0}, "effort: must be"),
+        ({"candidates": 0}, "candidates: must be"),
+        ({"method": "tree", "directed": True}, "need the matching method"),
         ({"threads": 0}, "threads: must be"),
     ],
 )
@@ -161,12 +164,13 @@ def test_work_too_large_is_refused_with_its_estimate():
         ta.InputError, match=r"hubs of degree 40 and 40 .* TB of memory .* use the matching method"
     ):
         ta.align(nx.star_graph(40), nx.star_graph(40), method="tree")
-    with pytest.raises(ta.InputError, match=r"needs about [\d.]+ TB of memory"):
-        ta.align(*ta.correlated_er(400_000, 3, 0.9)[:2])
+    with pytest.raises(ta.InputError, match=r"needs about [\d.]+ [GT]B of memory.*lower the effort"):
+        ta.align(*ta.correlated_er(400_000, 3, 0.9)[:2], effort=1000)
     with pytest.raises(ta.InputError, match="no edges"):
         ta.align(nx.empty_graph(3), nx.path_graph(3))
 
 
+@pytest.mark.slow
 def test_generate_then_align(tmp_path):
     cli("generate", "--n", 120, "--lam", 3, "--s", 0.95, "--seed", 4, "--out", tmp_path)
     truth = {str(i): str(j) for i, j in enumerate(ta.correlated_er(120, 3, 0.95, 4).truth)}

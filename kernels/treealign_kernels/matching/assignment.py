@@ -30,7 +30,7 @@ def assign(
     closed = [alone[0] > 0.5, np.zeros(n_b, bool)]
     closed[0][partner >= 0] = closed[1][partner[partner >= 0]] = True
     queue = np.resize(np.flatnonzero(partner >= 0).astype(np.int32), n_a)
-    _complete(a, b, prior, partner, probability, closed[0], closed[1], queue, np.count_nonzero(partner >= 0))
+    _complete(a, b, prior, partner, probability, closed[0], closed[1], queue, int((partner >= 0).sum()))
     return partner, probability, beliefs
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Floats32, Indices, Ints
+from ..arrays import Floats, Floats32, Indices, Ints, Whole
 from ..compiled.jit import hot_entry
 from ..compiled.vectors import LANES
 from .tracked.fields import BINS, Fields, attribute_score, distance_bin
@@ -29,7 +29,9 @@ class Attribute(NamedTuple):
     columns: bool = False  # the coordinates are separate measurements, of which some may be useless
 
     def reordered(self, rows: Sequence[Ints]) -> "Attribute":
-        codes, vectors = ([it[order] for it, order in zip(part, rows, strict=False)] for part in self[1:3])
+        codes, vectors = (
+            [it[order] for it, order in zip(part, rows, strict=False)] for part in (self.codes, self.vectors)
+        )
         return self._replace(codes=codes, vectors=vectors)
 
 
@@ -108,7 +110,7 @@ class Attributes:
         _count_distances(self.fields, f, rows.astype(np.int32), cols.astype(np.int32), counts)
         return np.convolve(np.pad(counts, 1, "edge"), SMOOTHING, "valid")
 
-    def scores(self, rows: Ints, cols: Ints) -> Floats32:
+    def scores(self, rows: Whole, cols: Whole) -> Floats32:
         """ln of the likelihood ratio of each pair."""
         out = np.zeros(len(rows), np.float32)
         if self.given:

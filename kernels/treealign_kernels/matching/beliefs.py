@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats32, Indices, Ints
+from ..arrays import Floats32, Indices, Whole
 from ..compiled.jit import hot_entry
 from .tracked.state import Pairs
 
@@ -28,7 +28,7 @@ class Beliefs(NamedTuple):
     def select(self, which: np.ndarray) -> "Beliefs":
         return Beliefs(self.rows[which], self.cols[which], self.values[which])
 
-    def chosen(self, partner: Ints) -> Floats32:
+    def chosen(self, partner: Whole) -> Floats32:
         """The belief in each vertex's partner."""
         values, chosen = np.zeros(len(partner), np.float32), partner[self.rows] == self.cols
         values[self.rows[chosen]] = self.values[chosen]

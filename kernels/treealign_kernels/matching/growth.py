@@ -1,7 +1,6 @@
 """A growth: tracked rounds from some start, until the confidence stops rising."""
 
 import math
-import os
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -96,14 +95,14 @@ class Grower:
         return growth_of(self.problem, Beliefs.of(tracker.pairs), [tracker.alone(0), tracker.alone(1)])
 
     def _read_out(self, budget: float) -> None:
-        """A last round, whose beliefs are reported. The more edges a pair loses, the less its score is trusted.
+        """The round whose beliefs are reported. The more edges pairs lose, the less a score is trusted.
 
         Real noise is not independent from edge to edge, so the error of a score grows as √(lost edges).
         """
         tracker = self.tracker
         best, shared = tracker.best / (1 + tracker.best), tracker.model.heads.shared.clip(1e-3)
         kept = shared[0] * (best @ self.problem.graphs[0].degrees) / (best.sum() + 1e-9)
-        lost = float(kept * (1 / shared - 1).sum()) + 1e-9
+        lost = float(kept * (1 / tracker.model.mean_keeps - 1).sum()) + 1e-9
         power = min(math.sqrt(TRUSTED_LOSS / lost), 1.0)
         tracker.last_round(budget, LAST_CUT, lost / (lost + TRUSTED_LOSS), power)
 
@@ -122,14 +121,6 @@ class Grower:
             least = LATE_CUT / self.effort if caught else LOWEST_CUT
             tracker.round(budget, least, soft=plan.soft_rounds > 0, thorough=thorough, trials=trials)
             confidence, trials = tracker.confidence, None
-            if os.environ.get("V"):
-                print(
-                    tracker.rounds,
-                    f"conf {confidence:.1f} pairs {len(tracker.pairs.score)} cut {tracker.cut:.0e} keep {tracker.model.mean_keeps.round(2)} rho {tracker.model.partnered:.0f}",
-                    thorough,
-                    f"{__import__('time').process_time():.1f}",
-                    flush=True,
-                )
             if confidence > self.seeds + FIRST_LESSON:
                 self._learn_from_tracker()
             self.tick()

@@ -199,7 +199,7 @@ def _rank_classes(weights: Floats, classes: int) -> Ints:
     return result
 
 
-def _weight_ratios(seen: Floats32, counts_a: Floats, counts_b: Floats) -> Floats:
+def _weight_ratios(seen: np.ndarray, counts_a: np.ndarray, counts_b: np.ndarray) -> Floats:
     """A Gaussian copula with a fifth of outliers, which the matched edges then outweigh."""
     z = np.array([NormalDist().inv_cdf((k + 0.5) / len(seen)) for k in range(len(seen))])
     unrelated = np.outer(counts_a / counts_a.sum() + 1e-9, counts_b / counts_b.sum() + 1e-9)

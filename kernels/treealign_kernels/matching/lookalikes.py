@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Indices, Ints
+from ..arrays import Indices, Ints, Whole
 from ..compiled.jit import hot_entry
 from ..compiled.random import sample_stream
 from .beliefs import Beliefs
@@ -27,7 +27,7 @@ def colours(problem: Problem, k: int) -> Indices:
         for _ in range(steps):
             _refine(side, colour, spare)
             colour, spare = spare, colour
-        if count == (count := np.count_nonzero(np.diff(np.sort(colour))) + 1) or count == len(colour):
+        if count == (count := int(np.count_nonzero(np.diff(np.sort(colour)))) + 1) or count == len(colour):
             break
     return np.unique(colour, return_inverse=True)[1].astype(np.int32)
 
@@ -50,14 +50,14 @@ def shared_among_lookalikes(beliefs: Beliefs, colour_a: Indices, colour_b: Indic
     return beliefs._replace(values=values.clip(max=1))
 
 
-def untangled(a: Side, b: Side, partner: Ints, colour_b: Indices) -> Indices:
+def untangled(a: Side, b: Side, partner: Whole, colour_b: Indices) -> Indices:
     """Choose among B's lookalikes in breadth-first order, so that mirror images are not half swapped."""
     sizes, matched = np.bincount(colour_b), partner >= 0
     ties = np.where(matched, sizes[colour_b[partner]], 0)
     placed, tied = np.where(ties == 1, partner, -1).astype(np.int32), np.flatnonzero(ties > 1)
     wanted, taken = np.where(ties > 1, colour_b[partner], -1).astype(np.int32), np.zeros(len(colour_b), bool)
-    members = np.flatnonzero(sizes[colour_b] > 1)
-    members = members[np.argsort(colour_b[members], kind="stable")].astype(np.int32)
+    alike = np.flatnonzero(sizes[colour_b] > 1)
+    members = alike[np.argsort(colour_b[alike], kind="stable")].astype(np.int32)
     cursor = (np.cumsum(sizes * (sizes > 1)) - sizes).astype(np.int32)
     roots, queue = tied[np.argsort(ties[tied], kind="stable")].astype(np.int32), np.empty(len(tied), np.int32)
     _place(a, b, roots, wanted, colour_b, members, cursor, placed, taken, queue, np.zeros(len(partner), bool))

@@ -62,11 +62,11 @@ def match(
     partner[rows], probability[rows] = cols, chances[matched]
     edges = int(np.count_nonzero(kept_half_edges(*problem.sides, chosen) >= 0)) // 2
     rates = {"s_a": edges / max(len(a.edges), 1), "s_b": edges / max(len(b.edges), 1)}
-    attributes = problem.attributes
+    attributes, listed = problem.attributes, original(beliefs.rows, beliefs.cols)
     return Findings(
         Estimate(partner, probability, significant, rates | {"rounds": search.rounds}),
         edges,
-        Beliefs(*original(beliefs.rows, beliefs.cols), values),
+        Beliefs(listed[0].astype(np.int32), listed[1].astype(np.int32), values),
         known.seeds[contradicted_seeds(problem, chosen, chances)],
         problem.kinds.correspondence(int(problem.swapped)),
         {

@@ -88,7 +88,7 @@ def _joined(attributes: Attributes, rng: np.random.Generator) -> list[Floats32]:
 
 @hot_entry
 def _smallest(values: Floats32, first: int, places: Ints) -> None:
-    """Of each row, by insertion. Rows start their scans at different places, so that ties fall differently."""
+    """Of each row, by insertion. Rows start at different places, so that ties fall differently."""
     width, count = values.shape[1], places.shape[1]
     for r in range(len(values)):
         j, bound = (first + r) * 7919 % width, np.inf

@@ -52,12 +52,12 @@ def pose(
     """Vertices of one degree come in random order, so that the order of the input breaks no tie."""
     swapped = (a.n, len(a.edges)) > (b.n, len(b.edges))
     order = slice(None, None, -1 if swapped else 1)
-    given, arcs, streams = (a, b)[order], details.arcs[order], rng.spawn(2)
+    given, arcs, streams = [a, b][order], details.arcs[order], rng.spawn(2)
 
     def renumber(k: int) -> tuple[Ints, Ints, Graph]:
         shuffled = streams[k].permutation(given[k].n)
         original = shuffled[np.argsort(-given[k].degrees[shuffled], kind="stable")]
-        rank = np.empty(given[k].n, np.int32)
+        rank = np.empty(given[k].n, np.int64)
         rank[original] = np.arange(given[k].n)
         return original, rank, Graph(given[k].n, rank[given[k].edges], given[k].weights)
 

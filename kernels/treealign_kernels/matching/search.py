@@ -1,7 +1,5 @@
 """The stages of the matching method: start, grow, regrow, and test. docs/algorithms.md gives the reasons."""
 
-import math
-import os
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -21,7 +19,7 @@ from .tracked.state import Prior
 HIGHEST_S = 0.95  # nearer to 1, a single lost edge would outweigh a kept one
 MOST_ROUNDS = 2000  # of a growth: a front crosses a lattice of a million vertices in fewer
 LOOPY = 0.1  # the share of edges on short cycles from which regrowing pays
-REGROWTHS, REGROWTH_S, SOFT_ROUNDS = 8, 0.4, 8  # more of them, or a gentler start, gained nothing
+REGROWTHS, REGROWTH_S, SOFT_ROUNDS = 8, 0.4, 8  # more of them, or a gentler start, gain nothing
 WORSE = 0.95  # a growth that keeps less than this share of the best one's edges is left out of the mean
 FAILED = 0.7  # and one that keeps less than this share of the first one's did not catch again
 MOST_TESTS = 2  # after so many results that chance explains, a larger budget only finds more of the same
@@ -88,8 +86,9 @@ class Search:
         )
 
     def _regrow(self, first: Growth, prior: Prior, budget: float) -> Growth:
-        """Grow again from parts of the result, and average: short cycles lock each growth in its own errors."""
-        tracker, mean, growths = self.grower.tracker, first, []
+        """Grow again from parts of the result, and average: short cycles lock each in its own errors."""
+        tracker, mean = self.grower.tracker, first
+        growths: list[Growth] = []
         limit, plan = (
             tracker.work + self.effort * REGROWTH_WORK,
             Plan(budget, REGROWTH_S, soft_rounds=SOFT_ROUNDS),
@@ -114,7 +113,7 @@ class Search:
         the seeds mixed up. Its s stays as high as the result's, so that it locks as readily into an illusion.
         """
         problem, grower = self.problem, self.grower
-        if os.environ.get("NOTEST") or is_beyond_chance(
+        if is_beyond_chance(
             problem, np.where(growth.probability > 0.5, growth.partner, -1), self.cycle_share
         ):
             return True, 1.0
@@ -127,8 +126,6 @@ class Search:
                 attempt, prior_of(problem, self.rng, lookalike_pairs(likely, *self.colours)), s
             )
             self.by_chance = max(believed_edges(problem, decoy.partner, decoy.probability), self.by_chance)
-        if os.environ.get("D"):
-            print("DECOY", round(found), round(self.by_chance), most, round(s, 2))
         if beats_decoy(found, self.by_chance, most):
             return True, 1.0
         return False, max(1 - self.by_chance / (found + 1), 0.0)

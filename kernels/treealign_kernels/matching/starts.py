@@ -18,6 +18,7 @@ NOWHERE = Beliefs(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.f
 # Values of s. Cliques lock into wrong matches under a high one, and trees say nothing under a low one.
 DENSE_RUNGS = (0.3, 0.5, 0.65, 0.8)
 DENSE_ROUNDS = 60  # at most, on a rung
+FEWEST_HUBS = 20  # whatever they cost: a few giants must not keep out all the others
 SURE = 0.7  # a belief that two rivals cannot both have
 BEST_SHARE, DRAWN_SHARE = 0.7, 0.5  # small enough that most cliques start with none of their old errors
 
@@ -30,7 +31,7 @@ def hub_pairs(tracker: Tracker, budget: float) -> PairList:
     widths = np.ceil(np.arange(1, len(rows) + 1) * math.sqrt(b.n / a.n)).astype(int).clip(max=len(cols))
     entries = a.degrees[rows].cumsum() * b.degrees[cols].cumsum()[widths - 1]
     costs = 1.5 * entries + 25.0 * np.arange(len(rows)) * widths  # about their `pair_cost`
-    last = min(int(np.searchsorted(costs, budget / 2)), len(rows) - 1)
+    last = min(max(int(np.searchsorted(costs, budget / 2)), FEWEST_HUBS), len(rows) - 1)
     return PairList.of(
         np.repeat(rows[: last + 1], widths[last]), np.tile(cols[: widths[last]], last + 1), a.n
     )
@@ -45,7 +46,7 @@ def dense_start(
     team: Team,
     tick: Callable[[], None],
 ) -> tuple[Beliefs, float]:
-    """Raise s on all pairs at once, until the beliefs are half decided. Returns the likely pairs, and that s."""
+    """Raise s on all pairs at once, until the beliefs are half decided. Gives the likely pairs, and s."""
     n_a, n_b = (it.n for it in problem.graphs)
     scores, seeded = np.empty((0, 0), np.float32), np.flatnonzero(prior.seed_a >= 0)
     if len(prior.score) or len(seeded) or problem.attributes.given:
@@ -59,8 +60,8 @@ def dense_start(
         dense.settle(s, problem.kinds.ratio, min(most_rounds, DENSE_ROUNDS))
         if dense.confidence > (1 + flat) / 2:
             break
-    rows, cols = np.nonzero(dense.beliefs > min(4 / n_b, 0.1))
-    return Beliefs(rows, cols, dense.beliefs[rows, cols]), s
+    ours, theirs = np.nonzero(dense.beliefs > min(4 / n_b, 0.1))
+    return Beliefs(ours.astype(np.int32), theirs.astype(np.int32), dense.beliefs[ours, theirs]), s
 
 
 def best_part(problem: Problem, partner: Indices, probability: Floats32, rng: np.random.Generator) -> Beliefs:

@@ -1,4 +1,4 @@
-"""Tables of attributes as the matching method compares them: codes for equal values, vectors for near ones."""
+"""Attributes as the matching method compares them: codes for equal values, vectors for near ones."""
 
 import unicodedata
 from typing import Any
@@ -21,6 +21,7 @@ AXES_SAMPLE = 5000  # rows that principal axes are found from
 def comparable(table_a: Any, table_b: Any) -> list[Attribute]:
     """Both are DataFrames of floats and text with the same columns, or both are sparse."""
     n_a = table_a.shape[0]
+    found: list[tuple[Any, Ints, Floats32 | None, bool]]
     if scipy.sparse.issparse(table_a):
         found = [("vector", *_sparse_rows(scipy.sparse.vstack((table_a, table_b), format="csr")), False)]
     else:
@@ -58,7 +59,7 @@ def _dense_rows(rows: Floats) -> tuple[Ints, Floats32]:
     rows = np.nan_to_num(rows)
     rows = np.arcsinh(rows * ((rows != 0).sum(0) / (np.abs(rows).sum(0) + 1e-300)))
     rows = np.where(gaps, 0, rows - rows.sum(0) / (~gaps).sum(0).clip(1))
-    codes = _row_codes(rows, gaps.all(1))
+    codes = _row_codes(rows, np.asarray(gaps.all(1)))
     if rows.shape[1] > MOST_AXES:
         sample = rows[:: len(rows) // AXES_SAMPLE + 1]
         rows = rows @ np.linalg.svd(sample, full_matrices=False)[2][:MOST_AXES].T

@@ -21,7 +21,7 @@ def ranked(found: Estimate, beliefs: Beliefs | None, count: int) -> tuple[Ints, 
     others = beliefs.select(found.partner[beliefs.rows] != beliefs.cols)
     rows, cols, values = others.select(np.lexsort((-others.values, others.rows)))
     place = 1 + np.arange(len(rows)) - np.searchsorted(rows, rows)
-    rows, cols, values, place = (it[place < count] for it in (rows, cols, values, place))
+    (rows, cols, values), place = Beliefs(rows, cols, values).select(place < count), place[place < count]
     first = found.probability[rows]
     partners[rows, place] = cols
     chances[rows, place] = np.minimum(

@@ -77,6 +77,7 @@ def degree_ratios(
 
 def over_margins(joint: Floats, rows: Floats, cols: Floats) -> Floats:
     """Scale a joint law to these margins, and divide it by their product."""
+    rows, cols = rows / rows.sum(), cols / cols.sum()
     ratio, by_col = joint / np.outer(rows, cols) + 1e-6, np.ones(len(cols))
     for _ in range(SCALINGS):
         by_row = 1 / (ratio @ (cols * by_col))

@@ -118,7 +118,7 @@ def _estimate(
 
 @traceable
 def _rough_exp2(x: float) -> float:
-    return np.int32((max(x, -120.0) + 127) * 2.0**23).view(np.float32)
+    return float(np.int32((max(x, -120.0) + 127) * 2.0**23).view(np.float32))
 
 
 @hot_entry

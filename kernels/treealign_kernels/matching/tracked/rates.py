@@ -58,7 +58,7 @@ class Model:
         self.first_keeps = np.clip(s * inside.min() / inside, LEAST_KEEP, self.keep_limits[1])
         self.keeps = [np.full(kinds, it) for kinds, it in zip(self.kinds, self.first_keeps, strict=True)]
         self.mean_keeps = self.first_keeps.copy()
-        self.heads = Heads(self.first_keeps, *np.zeros((2, 2)), np.ones(2))
+        self.heads = Heads(self.first_keeps, np.zeros(2), np.zeros(2), np.ones(2))
 
     def rates(self, k: int, least: float, damping: float) -> Rates:
         covered = 1 / (1 + (self.degrees[k].mean * least * COVERAGE) ** 2)
@@ -134,7 +134,8 @@ class Model:
             _in_whole_vectors(head_ratio.T),
             norm,
             kind_ratio,
-            *log_boosts.tolist(),
+            float(log_boosts[0]),
+            float(log_boosts[1]),
             typical,
             both / reached,
             both / (reached * math.sqrt(heads.untracked.prod())),

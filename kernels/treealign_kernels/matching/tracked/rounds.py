@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats, Floats32, Ints
+from ...arrays import Floats, Floats32, Whole
 from ...compiled.threads import Team
 from ...compiled.vectors import LANES
 from ...graph.graph import Graph
@@ -63,7 +63,7 @@ class Tracker:
             self.buffers[name] = np.empty(size + size // 2 + 1, dtype)
         return self.buffers[name][:size]
 
-    def restart(self, rows: Ints, cols: Ints, odds: Floats, s: float) -> None:
+    def restart(self, rows: Whole, cols: Whole, odds: np.ndarray, s: float) -> None:
         """From these pairs and the seeds, with the keep rate s."""
         (a, b), prior = self.graphs, self.prior
         seeded = np.flatnonzero(prior.seed_a >= 0)
@@ -82,13 +82,14 @@ class Tracker:
         self.best, self.cut = np.zeros(a.n, np.float32), LOWEST_CUT
         self.model.assume(s)
         self.outlooks = []
-        for side, shift, unlisted in zip(self.sides, prior[4:6], prior[6:8], strict=True):
+        for side, shift, unlisted in zip(
+            self.sides, (prior.shift_a, prior.shift_b), (prior.unlisted_a, prior.unlisted_b), strict=True
+        ):
             side.free.fill(1)
             tails = self._buffer(("tails", id(side)), 2 * len(side.edges), np.float32).reshape(-1, 2)
             tails[:] = 0, 1 - self.model.partnered / len(side.free)
-            self.outlooks.append(
-                heads.Outlook(tails, *np.zeros((4, len(side.free)), np.float32), shift, unlisted)
-            )
+            alone, untracked, unshared, spared = np.zeros((4, len(side.free)), np.float32)
+            self.outlooks.append(heads.Outlook(tails, alone, untracked, unshared, spared, shift, unlisted))
         self._read_heads(0.0)
 
     def round(
@@ -143,15 +144,16 @@ class Tracker:
         records, score = self._buffer(("records", turn), firsts[-1], PAIR), np.empty(firsts[-1], np.float32)
         new = Pairs(np.zeros(len(counts) + 1, np.int32), records, score, old.cavities)
         sizes = self.team.map(
-            lambda k: select(*chunks[k], a, b, counts, lists[k], last, firsts[k], new), range(len(chunks))
+            lambda k: select(chunks[k][0], chunks[k][1], a, b, counts, lists[k], last, firsts[k], new),
+            range(len(chunks)),
         )
         places = np.cumsum([0, *np.add(sizes, LANES)]).tolist()  # a block may write a vector past its end
         return new._replace(cavities=self._buffer(("cavities", turn), places[-1], np.float32)), places
 
     def _solve(self, new: Pairs, places: list[int], settled: np.ndarray) -> Pairs:
         def solve_chunk(member: int, k: int) -> None:
-            first, stop = self.chunks[0][k]
-            given = *self.sides, self.pairs, new, self.law, self.prior, settled, self.tallies[member].slot
+            (first, stop), (a, b) = self.chunks[0][k], self.sides
+            given = a, b, self.pairs, new, self.law, self.prior, settled, self.tallies[member].slot
             while (first := solve_rows(first, stop, places[k], *given, *self.scratch[member])) < stop:
                 self.scratch[member] = self._scratch(4 * len(self.scratch[member][0].weight))
 
@@ -169,16 +171,17 @@ class Tracker:
                 *chunk, a, pairs, auction, step == BALANCING_STEPS - 1, self.tallies[member].logs
             )
 
-        self.team.share(rows, lambda _, it: balance.open_bids(*it, a, b, pairs, self.prior, auction))
+        self.team.share(rows, lambda _, it: balance.open_bids(it[0], it[1], a, b, pairs, self.prior, auction))
         for step in range(BALANCING_STEPS):  # noqa: B007
-            self.team.share(self.spans, lambda _, it: balance.sum_columns(*it, b, pairs, auction))
+            self.team.share(self.spans, lambda _, it: balance.sum_columns(it[0], it[1], b, pairs, auction))
             self.team.share(rows, bid_chunk)
 
     def _weigh_tails(self, thorough: bool) -> None:
-        model = self.model
+        model, (a, b) = self.model, self.sides
         pieces = [(*it, True) for it in self.spans] + [(*it, False) for it in self.chunks[0]]
         self.team.share(
-            pieces, lambda _, it: heads.add_taken(*it, *self.sides, self.pairs, self.outlooks[it[2]].tails)
+            pieces,
+            lambda _, it: heads.add_taken(it[0], it[1], it[2], a, b, self.pairs, self.outlooks[it[2]].tails),
         )
 
         def weigh(k: int, first: int, stop: int) -> tuple[Floats, Floats]:

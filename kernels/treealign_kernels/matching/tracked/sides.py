@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from ...arrays import Floats, Indices, Ints
+from ...arrays import Floats, Indices, Whole
 from ...compiled.jit import hot_entry
 from ...graph.graph import Graph
 from .degrees import degree_classes, expected_degrees
@@ -55,7 +55,7 @@ def _sort_ends(
 
 @hot_entry
 def _fill(side: Side, tails: Indices, ends: Indices, place_of: Indices, total: float) -> None:
-    """σ² is 1 over the chance of the edge, whose odds are the product of the expected degrees over `total`."""
+    """σ² is 1 over the chance of the edge, whose odds are the expected degrees' product over `total`."""
     for e in range(len(ends)):
         place_of[ends[e]] = e
     for v in range(len(side.free)):
@@ -74,7 +74,7 @@ def chunks_of(side: Side) -> list[tuple[int, int]]:
     return list(itertools.pairwise(np.unique(np.searchsorted(cost, bounds)).tolist()))
 
 
-def kept_half_edges(a: Side, b: Side, partner: Ints) -> Indices:
+def kept_half_edges(a: Side, b: Side, partner: Whole) -> Indices:
     """For each half-edge of A, the one of B that it is mapped onto, or -1."""
     kept = np.empty(len(a.edges), np.int32)
     _find_kept(a, b, partner.astype(np.int32), kept)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Floats32, Indices, Ints
+from ...arrays import Floats, Floats32, Indices, Whole
 from ...compiled.jit import traceable
 from ...compiled.vectors import prefetch
 from .fields import Fields
@@ -102,7 +102,7 @@ class PairList(NamedTuple):
     partner: Indices
 
     @classmethod
-    def of(cls, rows: Ints, cols: Ints, n: int) -> "PairList":
+    def of(cls, rows: Whole, cols: Whole, n: int) -> "PairList":
         """`rows` must not fall."""
         return cls(
             np.append(0, np.bincount(rows, minlength=n).cumsum()).astype(np.int32), cols.astype(np.int32)
