@@ -21,9 +21,9 @@ MOST_ROUNDS = 2000  # of a growth: a front crosses a lattice of a million vertic
 LOOPY = 0.1  # the share of edges on short cycles from which regrowing pays
 REGROWTHS, REGROWTH_S, SOFT_ROUNDS = 8, 0.4, 8  # more of them, or a gentler start, gain nothing
 WORSE = 0.95  # a growth that keeps less than this share of the best one's edges is left out of the mean
-FAILED = 0.7  # and one that keeps less than this share of the first one's did not catch again
+FAILED, FADED = 0.7, 0.3  # below these shares of the first one's edges or confidence, it did not catch
 MOST_TESTS = 2  # after so many results that chance explains, a larger budget only finds more of the same
-LIKELY = 0.02  # a decoy may use no pair with a higher belief
+LIKELY = 0.02  # a belief above which a pair is carried on, or kept from a decoy
 USUAL_ROUNDS = 40  # for the progress bar
 
 
@@ -62,14 +62,25 @@ class Search:
         for attempt in ladder:
             grower.forget()
             prior = prior_of(self.problem, self.rng)
-            first = growth = self._grow(attempt, prior)
-            caught, s = grower.has_caught(first.probability.sum()), grower.tracker.model.mean_keeps.max()
-            if not caught and attempt is not ladder[-1]:
+            growth = sharp = self._grow(attempt, prior)
+            last = attempt is ladder[-1]
+            s, sure = grower.tracker.model.mean_keeps.max(), self._is_beyond_chance(growth)
+            if not sure and (last or grower.has_caught(growth.probability.sum())):
+                growth = self._soften(growth, prior, attempt.budget, s)
+            first, caught = growth, sure or grower.has_caught(growth.probability.sum())
+            if not caught and not last:
                 continue
             if caught and self.cycle_share > LOOPY:
                 prior = prior_of(self.problem, self.rng) if self.problem.attributes.given else prior
                 growth = self._regrow(first, prior, attempt.budget)
-            outcomes.append(Outcome(growth, prior, *self._test(attempt, s, first, growth)))
+            verdict = (
+                (True, 1.0)
+                if sure or self._is_beyond_chance(growth)
+                else self._test(attempt, s, first, growth)
+            )
+            if verdict[0] and not sure and self.cycle_share <= LOOPY:  # one is too bold, the other too modest
+                growth = self._mean([sharp, growth])
+            outcomes.append(Outcome(growth, prior, *verdict))
             if outcomes[-1].significant or len(outcomes) == MOST_TESTS:
                 break
         best = max(outcomes[::-1], key=lambda it: (it.significant, it.trust))
@@ -85,6 +96,16 @@ class Search:
             prior, start, Plan(attempt.budget, max(s, lowest_s), attempt.hubs, lowest_s=lowest_s)
         )
 
+    def _is_beyond_chance(self, growth: Growth) -> bool:
+        return is_beyond_chance(
+            self.problem, np.where(growth.probability > 0.5, growth.partner, -1), self.cycle_share
+        )
+
+    def _soften(self, growth: Growth, prior: Prior, budget: float, s: float) -> Growth:
+        """Go on with the rivals kept alive. A true matching lives through that, and an illusion seldom does."""
+        start = growth.beliefs.select(growth.beliefs.values > LIKELY)
+        return self.grower.grow(prior, start, Plan(budget, s, soft_rounds=SOFT_ROUNDS))
+
     def _regrow(self, first: Growth, prior: Prior, budget: float) -> Growth:
         """Grow again from parts of the result, and average: short cycles lock each in its own errors."""
         tracker, mean = self.grower.tracker, first
@@ -97,35 +118,35 @@ class Search:
             growth = self.grower.grow(
                 prior, best_part(self.problem, mean.partner, mean.probability, self.rng), plan
             )
-            if growth.edges < FAILED * first.edges:
+            if (
+                growth.edges < FAILED * first.edges
+                or growth.probability.sum() < FADED * first.probability.sum()
+            ):
                 break
             growths.append(growth)
             good = [it for it in growths if it.edges >= WORSE * max(it.edges for it in growths)]
-            good = good[len(good) // 4 :]  # the later ones had the better starts
-            alone = [np.mean(it, 0) for it in zip(*(it.alone for it in good), strict=True)]
-            mean = growth_of(self.problem, mean_beliefs([it.beliefs for it in good]), alone)
+            mean = self._mean(good[len(good) // 4 :])  # the later ones had the better starts
         return mean
+
+    def _mean(self, growths: list[Growth]) -> Growth:
+        alone = [np.mean(it, 0) for it in zip(*(it.alone for it in growths), strict=True)]
+        return growth_of(self.problem, mean_beliefs([it.beliefs for it in growths]), alone)
 
     def _test(self, attempt: Attempt, s: float, first: Growth, growth: Growth) -> tuple[bool, float]:
         """Whether it is significant, and its trust.
 
-        Unless it is beyond all chance, a *decoy* makes the same attempt, with the likely pairs forbidden and
+        A *decoy* makes the same attempt, with the likely pairs forbidden and
         the seeds mixed up. Its s stays as high as the result's, so that it locks as readily into an illusion.
         """
         problem, grower = self.problem, self.grower
-        if is_beyond_chance(
-            problem, np.where(growth.probability > 0.5, growth.partner, -1), self.cycle_share
-        ):
-            return True, 1.0
         found = believed_edges(problem, first.partner, first.probability)
         most = min(len(it.edges) for it in problem.graphs)
-        if beats_decoy(found, self.by_chance, most) or grower.has_caught(first.probability.sum()):
+        if beats_decoy(found, self.by_chance, most, False) or grower.has_caught(first.probability.sum()):
             likely = growth.beliefs.select(growth.beliefs.values > LIKELY)
             grower.forget()
-            decoy = self._grow(
-                attempt, prior_of(problem, self.rng, lookalike_pairs(likely, *self.colours)), s
-            )
+            prior = prior_of(problem, self.rng, lookalike_pairs(likely, *self.colours))
+            decoy = self._soften(self._grow(attempt, prior, s), prior, attempt.budget, s)
             self.by_chance = max(believed_edges(problem, decoy.partner, decoy.probability), self.by_chance)
-        if beats_decoy(found, self.by_chance, most):
+        if beats_decoy(found, self.by_chance, most, self.cycle_share > LOOPY):
             return True, 1.0
         return False, max(1 - self.by_chance / (found + 1), 0.0)

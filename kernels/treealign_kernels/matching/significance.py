@@ -13,6 +13,7 @@ from .tracked.state import Side, find
 
 CYCLE_SAMPLES, CYCLE_STEPS = 1000, 24  # edges; and neighbours of each end to look through
 SEARCH_NOISE = 0.1  # two searches of unrelated clustered graphs differ by up to this share of their edges
+LUCKY_CORE = 40  # edges that the dense cores of unrelated graphs share by luck, which the decoy is denied
 CONTRADICTED = 1e-3  # the chance that a right seed keeps so few edges
 
 
@@ -62,8 +63,10 @@ def believed_edges(problem: Problem, partner: Indices, probability: Floats32) ->
     return float(np.minimum(probability[ends[0]], probability[ends[1]]).sum(dtype=float)) / 2
 
 
-def beats_decoy(found: float, decoy: float, most: int) -> bool:
+def beats_decoy(found: float, decoy: float, most: int, loopy: bool) -> bool:
     """Counts of edges, out of `most`."""
+    if loopy and found - decoy < min(LUCKY_CORE, most / 4):
+        return False
     spread = math.sqrt(max(found * (1 - found / max(most, 1)) + decoy * (1 - decoy / max(most, 1)), 1))
     return found - decoy > max(MARGIN * spread, SEARCH_NOISE * min(decoy, most - decoy))
 
