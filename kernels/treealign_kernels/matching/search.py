@@ -102,7 +102,7 @@ class Search:
         )
 
     def _soften(self, growth: Growth, prior: Prior, budget: float, s: float) -> Growth:
-        """Go on with the rivals kept alive. A true matching lives through that, and an illusion seldom does."""
+        """Go on with the rivals kept alive. A true matching lives through that; an illusion seldom does."""
         start = growth.beliefs.select(growth.beliefs.values > LIKELY)
         return self.grower.grow(prior, start, Plan(budget, s, soft_rounds=SOFT_ROUNDS))
 
