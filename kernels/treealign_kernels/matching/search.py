@@ -22,6 +22,7 @@ LOOPY = 0.1  # the share of edges on short cycles from which regrowing pays
 REGROWTHS, REGROWTH_S, SOFT_ROUNDS = 8, 0.4, 8  # more of them, or a gentler start, gain nothing
 WORSE = 0.95  # a growth that keeps less than this share of the best one's edges is left out of the mean
 FAILED, FADED = 0.7, 0.3  # below these shares of the first one's edges or confidence, it did not catch
+RESCUED = 1.25  # regrowing may turn a mostly wrong start into a result with so many times the decoy's edges
 MOST_TESTS = 2  # after so many results that chance explains, a larger budget only finds more of the same
 LIKELY = 0.02  # a belief above which a pair is carried on, or kept from a decoy
 USUAL_ROUNDS = 40  # for the progress bar
@@ -141,12 +142,22 @@ class Search:
         problem, grower = self.problem, self.grower
         found = believed_edges(problem, first.partner, first.probability)
         most = min(len(it.edges) for it in problem.graphs)
-        if beats_decoy(found, self.by_chance, most, False) or grower.has_caught(first.probability.sum()):
+        loopy, by_chance = self.cycle_share > LOOPY, self.by_chance
+        if beats_decoy(found, by_chance, most, False) or grower.has_caught(first.probability.sum()):
             likely = growth.beliefs.select(growth.beliefs.values > LIKELY)
             grower.forget()
             prior = prior_of(problem, self.rng, lookalike_pairs(likely, *self.colours))
             decoy = self._soften(self._grow(attempt, prior, s), prior, attempt.budget, s)
-            self.by_chance = max(believed_edges(problem, decoy.partner, decoy.probability), self.by_chance)
-        if beats_decoy(found, self.by_chance, most, self.cycle_share > LOOPY):
+            self.by_chance = by_chance = max(
+                believed_edges(problem, decoy.partner, decoy.probability), by_chance
+            )
+            regrown = believed_edges(problem, growth.partner, growth.probability)
+            if not beats_decoy(found, by_chance, most, loopy) and loopy and regrown > RESCUED * by_chance:
+                decoy = self._regrow(decoy, prior, attempt.budget)  # the same help for both
+                found, by_chance = (
+                    regrown,
+                    max(believed_edges(problem, decoy.partner, decoy.probability), by_chance),
+                )
+        if beats_decoy(found, by_chance, most, loopy):
             return True, 1.0
-        return False, max(1 - self.by_chance / (found + 1), 0.0)
+        return False, max(1 - by_chance / (found + 1), 0.0)
