@@ -29,9 +29,8 @@ class Attribute(NamedTuple):
     columns: bool = False  # the coordinates are separate measurements, of which some may be useless
 
     def reordered(self, rows: Sequence[Ints]) -> "Attribute":
-        codes, vectors = (
-            [it[order] for it, order in zip(part, rows, strict=False)] for part in (self.codes, self.vectors)
-        )
+        codes = [it[order] for it, order in zip(self.codes, rows, strict=True)]
+        vectors = [it[order] for it, order in zip(self.vectors, rows, strict=False)]  # there may be none
         return self._replace(codes=codes, vectors=vectors)
 
 
