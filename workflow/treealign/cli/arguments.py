@@ -3,6 +3,8 @@
 import argparse
 from typing import Any
 
+from .generate_options import generate_options
+
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
@@ -65,16 +67,9 @@ def parser() -> argparse.ArgumentParser:
         command("align", "aligning", "match the vertices of two graphs; writes a,b,probability as CSV")
     )
 
-    generate = command(
-        "generate", "aligning", "write a correlated Erdos-Renyi pair: a.txt, b.txt and truth.csv"
+    generate_options(
+        command("generate", "aligning", "write a pair of correlated graphs: a.txt, b.txt and truth.csv")
     )
-    generate.add_argument("--n", type=int, required=True, help="vertices")
-    generate.add_argument("--lam", type=float, required=True, metavar="X", help="mean degree")
-    generate.add_argument(
-        "--s", type=float, required=True, metavar="X", help="chance that an edge is in both"
-    )
-    generate.add_argument("--seed", type=int, default=0, metavar="K", help="default: 0")
-    generate.add_argument("--out", required=True, metavar="FOLDER")
     return top
 
 
