@@ -1,200 +1,173 @@
 """All the blocks of one class of A against every class of B, LANES at a time.
 
-The scratch, in vectors, for a class of `degree` children against classes of at most `widest`, where
-most = min(degree, widest). The block at hand is `rows` x `cols`, with its longer side as the rows.
-
-    offset          size                      content
-    0               under 1                   unused, up to the first aligned double
-    block           degree · widest + 1       packed: W, row by row. Its cavity values replace it, and
-                                              the score follows them
-    plain_weights   2 · most + 1              the weight of each size of matching: for the score, then
-                                              for the cavities
-    wide_weights    2 · (2 · most + 1)        the same, as mantissa and exponent
-    skips           degree + widest           packed: the factor for leaving out each row, then each column
-    w               f · rows · cols           W unpacked          These three serve the looping recursion
-    cavity          f · cols                  one row's cavities  alone; f is 1 for plain numbers and 2
-    layers          f · (kept + 1) · 2^cols   see recursion.py    for wide ones. `kept` is what still fits
+If the bits of the incoming rows show that no product can leave the range of a double, the blocks are solved
+straight from those rows, and the results are plain. Otherwise the results are packed, and each group is
+solved in the plain form or the wide one, as its own entries allow.
 """
 
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Floats, Ints
-from ..compiled.arithmetic import Numbers, packed_as_plain, packed_as_wide, plain_numbers, wide_numbers
-from ..compiled.jit import hot, inlined, traceable
+from ..compiled.jit import inlined, traceable
 from ..compiled.memory import first_aligned
-from ..compiled.numbers import ZERO, magnitude
-from ..compiled.vectors import LANES, gather, larger, largest_lane, load, prefetch, splat, store
+from ..compiled.numbers import LARGEST, ZERO, Plain, Wide, magnitude, pack, unpack
+from ..compiled.vectors import LANES, PIECE, gather, larger, largest_lane, load, splat, store
 from .columns import Columns, top_degree
-from .recursion import solve
-from .unrolled import unrolled
-from .weights import CAVITY, SCORE
+from .large import LAYER_BUDGET as LAYER_BUDGET
+from .large import Places, large_size, large_solver
+from .messages import PACKED, Rows
+from .small import is_small, small_solver
 
 PLAIN_BITS = 1000  # a double's exponent reaches 1022 either way
-LAYER_BUDGET = 1 << 25  # doubles (256 MiB) for the layers of one block, unless two layers need more
 
 
-class Rows(NamedTuple):
-    """Row k is the run of `data` that begins at start[k]."""
+class Weights(NamedTuple):
+    packed: Floats  # as `weight_table` makes them
+    plain: Floats  # the same, where they are in range
+    bits: Floats  # for each degree in A: of its weights, and of the number of matchings
 
-    data: Floats
-    start: Ints
+
+class Skips(NamedTuple):
+    """Packed factors for leaving a child unmatched (see `singles`). They are read only if `forced`."""
+
+    forced: bool
+    a: Floats  # by child
+    b: Floats  # by place in a row of messages
+
+
+class Space(NamedTuple):
+    """What one thread works in."""
+
+    scratch: Floats
+    outgoing: Floats  # a row of messages for each child, one after another
+    starts: Ints  # of those rows; at least small.MOST_UNROLLED items
+
+
+def weights_of(table: Floats) -> Weights:
+    sizes = np.where(table > -LARGEST, np.abs(table), 0).max((1, 2, 3)) + 1
+    exponent = np.floor(np.clip(table, -2 * PLAIN_BITS, PLAIN_BITS))
+    plain = np.ldexp(np.clip(table - exponent, 0, 1) + 1, exponent.astype(int))
+    return Weights(table, plain, sizes + np.arange(len(table)) * math.log2(table.shape[3]))
 
 
 @traceable
 def scratch_size(top_a: int, top_b: int, cavities: bool) -> int:
     """Doubles of scratch for blocks up to these degrees, with room to align it."""
     rows, cols = max(top_a, top_b), min(top_a, top_b)
-    layer = 2 * LANES << cols
-    layers = max(min((rows + 1) * layer, LAYER_BUDGET), 2 * layer) if cavities else layer
-    return LANES * (3 * rows * cols + rows + 9 * cols + 5) + layers
+    return LANES * (4 * cols + 4) + large_size(rows, cols, cavities)
 
 
-@inlined
-def deal(messages: Floats, start: int, columns: Columns, incoming: Floats, r: int) -> None:
-    """Copy the row of messages at `start` to row r of `incoming`, in the order of this round's lanes.
-
-    A whole row at a time keeps these scattered reads within the fastest cache.
-    """
-    width = len(columns.source)
-    for at in range(LANES, width, LANES):
-        store(incoming, r * width + at, gather(messages, start, columns.source, at))
-
-
-def row_solver(cavities: bool) -> Callable[..., None]:
-    """A kernel that computes a row of scores and, if `cavities`, the outgoing rows of messages."""
-    solve_small = unrolled(cavities)
+def row_solver(cavities: bool) -> Callable[..., bool]:
+    """A kernel that computes a row of scores and, if `cavities`, can compute the outgoing rows of messages."""
+    small_plain, small_wide = small_solver(Plain, cavities), small_solver(Wide, cavities)
+    large_plain, large_wide = large_solver(Plain, cavities), large_solver(Wide, cavities)
 
     @inlined
     def solve_row(
         degree: int,
-        incoming: Floats,
-        forced: bool,
-        upcoming: Rows,
-        outgoing: Rows,
+        incoming: Rows,
+        skips: Skips,
+        columns: Columns,
+        weights: Weights,
+        wanted: bool,
+        space: Space,
         scores: Floats,
         score_row: int,
-        columns: Columns,
-        table: Floats,
-        scratch: Floats,
-    ) -> None:
-        """The class has `degree` children, with one row each in `incoming` (see `deal`) and `outgoing`.
+    ) -> bool:
+        """The class has `degree` children, each with a row of `incoming`. Says whether the results are packed.
 
-        An outgoing row with a negative start is not wanted. The `upcoming` rows are fetched from memory
-        meanwhile. If any child is `forced`, one more row of `incoming` holds the skip factors of B's
-        children, and after it come those of this class. All values are packed.
+        The rows of `space.outgoing` are written if `wanted`. Their padding, and the scores', is left to the caller.
         """
-        widest = top_degree(columns)
-        most = min(degree, widest)
-        block = first_aligned(scratch)  # the rest follows as drawn above
-        plain_weights = block + (degree * widest + 1) * LANES
-        wide_weights = plain_weights + (2 * most + 1) * LANES
-        skips = wide_weights + (2 * most + 1) * 2 * LANES
-        w = skips + (degree + widest) * LANES
-        skip_row = degree * len(columns.source)
+        scratch, out, starts = space
+        slots, groups = len(columns.source), len(columns.start) - 1
+        plain_weights = first_aligned(scratch)
+        packed_weights = plain_weights + (2 * min(degree, top_degree(columns)) + 1) * LANES
+        score = 2 * packed_weights - plain_weights
+        bits = weights.bits[degree]
+        for r in range(degree):
+            bits += incoming.data[incoming.start[r]]  # a matching has one entry of a row at most
+            starts[r] = r * slots
+        packed = skips.forced or bits > PLAIN_BITS
+        data, rows = (out, starts) if packed else (incoming.data, incoming.start)
+        table = weights.packed if packed else weights.plain
 
-        store(scores, score_row, splat(ZERO))
-        for r in range(degree if cavities else 0):
-            if outgoing.start[r] >= 0:
-                store(outgoing.data, outgoing.start[r], splat(ZERO))
-
-        uniform, plain_limit = -1, 0.0
-        for g in range(len(columns.start) - 1):
-            lanes, at = (g + 1) * LANES, columns.start[g]
+        g, lowest, limit = 0, -1, 0.0
+        while g < groups:
+            at, lanes, count = columns.start[g], (g + 1) * LANES, 1
             width = columns.degree[lanes] - 1
-            rows, cols = max(degree, width), min(degree, width)
-            step_a, step_b = (cols, 1) if degree >= width else (1, cols)
+            cols = min(degree, width)
+            if columns.degree[lanes + LANES - 1] != lowest:  # else the weights are those of the group before
+                lowest = width + 1 if columns.degree[lanes + LANES - 1] == width + 1 else -1
+                spread = splat(0.0)
+                for k in range(0, 2 * cols + 1, 1 if cavities else 2):
+                    weight = gather(table, (degree * table.shape[1] * 2 + k) * table.shape[3], columns.degree, lanes)
+                    if packed:
+                        store(scratch, packed_weights + k * LANES, weight)
+                        spread, weight = larger(spread, magnitude(weight)), unpack(weight)
+                    store(scratch, plain_weights + k * LANES, weight)
+                if packed:  # there are at most (rows + 1)^cols matchings
+                    limit = PLAIN_BITS - largest_lane(spread) - cols * math.log2(2.0 * max(degree, width) + 2.0)
 
-            if columns.degree[lanes + LANES - 1] != uniform:
-                uniform = width + 1 if columns.degree[lanes + LANES - 1] == width + 1 else -1
-                bits = splat(0.0)
-                for k in range(2 * cols + 1 if cavities else cols + 1):
-                    size, kind = (k, SCORE) if k <= cols else (k - cols - 1, CAVITY)
-                    base = ((degree * table.shape[1] + size) * 2 + kind) * table.shape[3]
-                    weight = gather(table, base, columns.degree, lanes)
-                    bits = larger(bits, magnitude(weight))
-                    store(scratch, block, weight)
-                    plain_numbers(scratch, plain_weights)[k] = packed_as_plain(scratch, block)[0]
-                    wide_numbers(scratch, wide_weights)[k] = packed_as_wide(scratch, block)[0]
-                # A term is a weight times at most `cols` entries, and there are under (rows + 1)^cols terms.
-                plain_limit = (PLAIN_BITS - largest_lane(bits)) / max(cols, 1) - math.log2(2.0 * rows + 2.0)
+            wide = False
+            if packed:
+                wide = _stage(degree, width, incoming, out, slots, at) > limit or skips.forced
+                for r in range(0 if wide else degree):
+                    for k in range(r * slots + at, r * slots + at + width * LANES, LANES):
+                        store(out, k, unpack(load(out, k)))
+            small = is_small(degree, width, wide) and not skips.forced
+            while small and not packed and g + count < groups and columns.degree[lanes + (count + 1) * LANES - 1] == width + 1:
+                count += 1
 
-            bits = splat(0.0)
-            for c in range(width):
-                for r in range(degree):
-                    message = load(incoming, r * len(columns.source) + at + c * LANES)
-                    if cavities:
-                        prefetch(upcoming.data, upcoming.start[r] + at + c * LANES)
-                    bits = larger(bits, magnitude(message))
-                    store(scratch, block + (r * step_a + c * step_b) * LANES, message)
-
-            shape = rows if cols else 0
-            if forced:
-                first_a, first_b = (0, degree) if degree >= width else (width, 0)
-                for r in range(degree):
-                    store(
-                        scratch,
-                        skips + (first_a + r) * LANES,
-                        splat(incoming[skip_row + len(columns.source) + r]),
-                    )
-                for c in range(width):
-                    store(scratch, skips + (first_b + c) * LANES, load(incoming, skip_row + at + c * LANES))
-                _solve_wide(
-                    rows, cols, cavities, scratch, block, wide_weights, packed_as_wide(scratch, skips), w
-                )
-            elif largest_lane(bits) < plain_limit:
-                plain, weights = packed_as_plain(scratch, block), plain_numbers(scratch, plain_weights)
-                if not solve_small(shape, cols, plain, weights):
-                    _solve_plain(rows, cols, cavities, scratch, block, plain_weights, None, w)
+            to = score_row + lanes
+            if small and wide:
+                small_wide(degree, width, count, data, rows, at, scratch, packed_weights, score + LANES, scores, to, wanted, out, slots)
+            elif small:
+                small_plain(degree, width, count, data, rows, at, scratch, plain_weights, score + LANES, scores, to, wanted, out, slots)
             else:
-                wide, factors = packed_as_wide(scratch, block), wide_numbers(scratch, wide_weights)
-                if not solve_small(shape, cols, wide, factors):
-                    _solve_wide(rows, cols, cavities, scratch, block, wide_weights, None, w)
+                for lane in range(0, LANES, PIECE):
+                    own = max(columns.degree[lanes + lane] - 1, 0)
+                    factors = packed_weights if wide else plain_weights
+                    places = Places(at + lane, slots, factors + lane, score + lane, score + LANES)
+                    if wide:
+                        large_wide(degree, own, data, rows, skips.a, skips.b, skips.forced, wanted, out, places, scratch)
+                    else:
+                        large_plain(degree, own, data, rows, skips.a, skips.b, skips.forced, wanted, out, places, scratch)
+                store(scores, to, load(scratch, score))
 
-            store(scores, score_row + lanes, load(scratch, block + rows * cols * LANES))
-            for r in range(degree if cavities else 0):
-                if outgoing.start[r] >= 0:
-                    for c in range(width):
-                        message = load(scratch, block + (r * step_a + c * step_b) * LANES)
-                        store(outgoing.data, outgoing.start[r] + at + c * LANES, message)
+            if packed and not wide:
+                store(scores, to, pack(load(scores, to)))
+                for r in range(degree if cavities and wanted else 0):
+                    for k in range(r * slots + at, r * slots + at + width * LANES, LANES):
+                        store(out, k, pack(load(out, k)))
+            g += count
+        return packed
 
     return solve_row
 
 
-def _large_solver(
-    packed: Callable[..., object], numbers: Callable[..., object], size: int
-) -> Callable[..., None]:
-    """The looping recursion in one form, whose numbers take `size` doubles."""
-
-    @hot
-    def solve_large(
-        rows: int,
-        cols: int,
-        cavities: bool,
-        scratch: Floats,
-        block: int,
-        weights: int,
-        skips: Numbers,
-        w: int,
-    ) -> None:
-        cavity = w + rows * cols * size
-        layers = cavity + cols * size
-        kept = min((len(scratch) - layers) // (size << cols) - 1, rows) if cavities else 0
-        solve(
-            rows,
-            cols,
-            kept,
-            packed(scratch, block),
-            numbers(scratch, weights),
-            skips,
-            numbers(scratch, w),
-            numbers(scratch, cavity),
-            numbers(scratch, layers),
-        )
-
-    return solve_large
-
-
-_solve_plain = _large_solver(packed_as_plain, plain_numbers, LANES)
-_solve_wide = _large_solver(packed_as_wide, wide_numbers, 2 * LANES)
+@traceable
+def _stage(degree: int, width: int, incoming: Rows, out: Floats, slots: int, at: int) -> float:
+    """Copy one group's entries to `out`, packed. Returns a bound on |log2| of the product along any matching."""
+    bits = splat(0.0)
+    for r in range(degree):
+        row, most = incoming.start[r], splat(0.0)
+        plain = incoming.data[row] != PACKED
+        for k in range(at, at + width * LANES, LANES):
+            message = load(incoming.data, row + k)
+            if plain:
+                message = pack(message)
+            store(out, r * slots + k, message)
+            most = larger(magnitude(message), most)
+        bits = bits + most
+    if degree > width:  # a matching has one entry of a column at most, and there are fewer of those
+        bits = splat(0.0)
+        for k in range(at, at + width * LANES, LANES):
+            most = splat(0.0)
+            for r in range(degree):
+                most = larger(magnitude(load(out, r * slots + k)), most)
+            bits = bits + most
+    return largest_lane(bits)

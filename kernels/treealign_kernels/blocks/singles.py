@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiled.arithmetic import multiply, packed_as_wide
 from ..compiled.jit import hot, kernel
-from ..compiled.numbers import ZERO, packed_of
-from ..compiled.vectors import LANES, gather, splat, store
+from ..compiled.numbers import ZERO, packed_of, packed_product
+from ..compiled.vectors import LANES, gather, load, store
 from ..graph.classes import Classes
 
 ROOT, SHARED, SINGLE = 0, 1, 2
@@ -59,23 +58,14 @@ def next_singles(classes: Classes, below: Singles, weights: Floats, root: bool) 
 
 @hot
 def rescale(
-    data: Floats,
-    row: int,
-    scale: float,
-    scales: Floats,
-    ratios: Floats,
-    ratio_row: int,
-    labels: Indices,
-    work: Floats,
+    data: Floats, row: int, scale: float, scales: Floats, ratios: Floats, ratio_row: int, labels: Indices
 ) -> None:
-    """data[row + k] *= scale · scales[k] · ratios[ratio_row + labels[k]], packed. `ratios` may be empty."""
-    factor = packed_as_wide(work, 0)
-    store(work, 0, splat(scale))
-    own = factor[0]
+    """data[row + k] *= scale · scales[k] · ratios[ratio_row + labels[k]], packed.
+
+    A negative `ratio_row` leaves the ratios out.
+    """
     for at in range(LANES, len(scales), LANES):
-        product = multiply(own, packed_as_wide(scales, at)[0])
-        if len(ratios):
-            store(work, 0, gather(ratios, ratio_row, labels, at))
-            product = multiply(product, factor[0])
-        target = packed_as_wide(data, row + at)
-        target[0] = multiply(product, target[0])
+        factor = packed_product(scale, load(scales, at))
+        if ratio_row >= 0:
+            factor = packed_product(factor, gather(ratios, ratio_row, labels, at))
+        store(data, row + at, packed_product(factor, load(data, row + at)))

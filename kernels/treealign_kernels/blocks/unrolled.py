@@ -1,55 +1,53 @@
-"""Straight-line code for the small block shapes, which are most of the blocks.
+"""Straight-line code for one small block of plain numbers, for the matching method.
 
-`recursion.solve` runs here at compile time on traced numbers, once for each shape.
+`recursion` runs here at compile time on traced numbers, once for each shape.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
-from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+from numba.core import cgutils
 
-from ..compiled.arithmetic import Traced
-from ..compiled.vectors import Emitter, Value
-from .recursion import solve
+from ..compiled.arithmetic import Memory
+from ..compiled.control import cases
+from ..compiled.numbers import Plain
+from ..compiled.vectors import DOUBLE, INT64, LANES, PIECE, Emitter, Pointer, Value, instruction
+from . import recursion
 
 MOST_ROWS = {0: 0, 1: 7, 2: 7, 3: 7, 4: 6}  # by the number of columns
 SHAPES = [(rows, cols) for cols, most in MOST_ROWS.items() for rows in range(cols, most + 1)]
 
 
-class _Registers(dict[int, Any]):
-    """Scratch whose values are computed when stored, and so only once."""
-
-    def __setitem__(self, index: int, number: Any) -> None:
-        if isinstance(number, Traced):
-            number.parts()
-        super().__setitem__(index, number)
+def shape_cases(
+    emit: Emitter, rows: Value, cols: Value, shapes: list[tuple[int, int]]
+) -> Iterator[tuple[int, int]]:
+    """A switch on the shape of a block."""
+    stride = 1 + max(shapes)[0]
+    key = emit.builder.add(emit.builder.mul(cols, INT64(stride)), rows)
+    for case in cases(emit, key, (c * stride + r for r, c in shapes)):
+        yield case % stride, case // stride
 
 
 def unrolled(cavities: bool) -> Any:
-    """An intrinsic (rows, cols, block, weights) that solves a block of known shape, and says so."""
+    """An instruction (rows, cols, block, weights) for a block of one of the SHAPES, stored row by row.
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Value:
-        emit, (rows, cols, *pointers) = Emitter(context, builder), arguments
-        block, weights = (
-            kind.memory(emit, at) for kind, at in zip(signature.args[2:], pointers, strict=True)
-        )
-        entry, end = builder.block, builder.append_basic_block("solved")
-        switch = builder.switch(builder.add(builder.shl(rows, rows.type(5)), cols), end)
-        builder.position_at_end(end)
-        known = builder.phi(ir.IntType(1))
-        known.add_incoming(known.type(0), entry)
-        for r, c in SHAPES:
-            case = builder.append_basic_block(f"{r}x{c}")
-            switch.add_case(r << 5 | c, case)
-            builder.position_at_end(case)
-            solve(r, c, r if cavities else 0, block, weights, None, {}, {}, _Registers())
-            builder.branch(end)
-            known.add_incoming(known.type(1), case)
-        builder.position_at_end(end)
-        return known
+    The score goes after the block and, if `cavities`, the cavity values over it.
+    """
 
-    def typing(_: Any, rows: Any, cols: Any, block: Any, weights: Any) -> Any:
-        return types.boolean(types.intp, types.intp, block, weights), generate
+    @instruction(types.void, PIECE)
+    def solve(emit: Emitter, rows: Value, cols: Value, entries: Value, factors: Value) -> None:
+        with cgutils.for_range(emit.builder, INT64(LANES // PIECE)) as piece:
+            lane = emit.builder.mul(piece.index, INT64(PIECE))
+            block, weights = (
+                Memory(emit, emit.advance(Pointer(it, DOUBLE), lane), Plain, LANES) for it in (entries, factors)
+            )
+            for height, width in shape_cases(emit, rows, cols, SHAPES):
+                w = [[block[r * width + c] for c in range(width)] for r in range(height)]
+                before = recursion.forward(w)
+                block[height * width] = recursion.score(before[-1], width, weights)
+                if cavities:
+                    for r, c, value in recursion.backward(w, before, recursion.last_after(width, weights)):
+                        block[r * width + c] = value
 
-    return intrinsic(typing)
+    return solve

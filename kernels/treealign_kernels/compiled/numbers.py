@@ -2,7 +2,7 @@
 
 packed  One double, k + (m - 1) for the number m · 2^k with 1 <= m < 2. It is a piecewise-linear
         log2: as compact, ordered and precise as a logarithm, but a few instructions from either
-        other form. Everything is stored this way.
+        other form. Scores are stored this way, and whatever is too large or small to be plain.
 plain   A double. Fast, and right wherever a bound shows that nothing leaves its range.
 wide    A mantissa of at least 1 and a whole exponent, each a double. Right everywhere.
 
@@ -11,11 +11,13 @@ Zero is packed as ZERO. The wide form treats that as one more very small number.
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
+from .control import over_bits
 from .jit import traceable
 from .vectors import Emitter, Value, instruction, vector
 
@@ -25,6 +27,13 @@ LN2 = math.log(2)
 
 Parts = tuple[Value, ...]
 Term = tuple[Parts, ...]  # a product of one or two numbers
+
+
+class More(NamedTuple):
+    """One more term for each of several sums, for each bit that is set when the kernel runs."""
+
+    bits: Value
+    terms: Callable[[Value], Sequence[Term]]  # given the position of the bit
 
 
 class Wide:
@@ -46,19 +55,32 @@ class Wide:
     @staticmethod
     def pack(emit: Emitter, number: Parts) -> Value:
         mantissa, power = emit.split(number[0])
-        packed = emit.add(emit.add(power, number[1]), emit.subtract(mantissa, emit.constant(1)))
+        packed = emit.add(emit.add(power, number[1]), mantissa)
         return emit.larger(packed, emit.constant(ZERO))
 
     @staticmethod
-    def sum(emit: Emitter, terms: Sequence[Term]) -> Parts:
+    def sums(emit: Emitter, sums: Sequence[Sequence[Term]], more: More | None = None) -> list[Parts]:
         """Align every term with the largest exponent. Mantissas grow too slowly to need normalising."""
-        exponents = [functools.reduce(emit.add, (factor[1] for factor in term)) for term in terms]
-        top = functools.reduce(emit.larger, exponents)
-        mantissas = []
-        for (first, *rest), exponent in zip(terms, exponents, strict=True):
-            aligned = first[0] if len(terms) == 1 else emit.scale(first[0], emit.subtract(exponent, top))
-            mantissas.append(((aligned,), *rest))
-        return Plain.sum(emit, mantissas)[0], top
+
+        def exponent(term: Term) -> Value:
+            return functools.reduce(emit.add, (factor[1] for factor in term))
+
+        def aligned(term: Term, top: Value) -> Term:
+            power = exponent(term)
+            return (emit.shrink(term[0][0], emit.subtract(power, top)),), *term[1:]
+
+        tops = [functools.reduce(emit.larger_number, map(exponent, terms)) for terms in sums]
+        if more:
+            bits, terms_of = more
+            tops = over_bits(
+                emit, bits, tops, lambda c, tops: list(map(emit.larger_number, map(exponent, terms_of(c)), tops))
+            )
+            more = More(bits, lambda c: list(map(aligned, terms_of(c), tops)))
+        mantissas = [
+            [aligned(term, top) for term in terms] if more or len(terms) > 1 else terms
+            for terms, top in zip(sums, tops, strict=True)
+        ]
+        return [(total, top) for (total,), top in zip(Plain.sums(emit, mantissas, more), tops, strict=True)]
 
 
 class Plain:
@@ -79,19 +101,21 @@ class Plain:
     @staticmethod
     def pack(emit: Emitter, number: Parts) -> Value:
         mantissa, power = emit.split(number[0])
-        packed = emit.add(power, emit.subtract(mantissa, emit.constant(1)))
+        packed = emit.add(power, mantissa)
         return emit.where(number[0], ">", emit.constant(0), packed, emit.constant(ZERO))
 
     @staticmethod
-    def sum(emit: Emitter, terms: Sequence[Term]) -> Parts:
-        total = None
-        for term in terms:
+    def sums(emit: Emitter, sums: Sequence[Sequence[Term]], more: More | None = None) -> list[Parts]:
+        def add(total: Value, term: Term) -> Value:
             x, *y = (factor[0] for factor in term)
             if total is None:
-                total = emit.multiply(x, *y) if y else x
-            else:
-                total = emit.multiply_add(x, y[0], total) if y else emit.add(total, x)
-        return (total,)
+                return emit.multiply(x, *y) if y else x
+            return emit.multiply_add(x, y[0], total) if y else emit.add(total, x)
+
+        totals = [functools.reduce(add, terms, None) for terms in sums]
+        if more:
+            totals = over_bits(emit, more.bits, totals, lambda c, totals: list(map(add, totals, more.terms(c))))
+        return [(total,) for total in totals]
 
 
 Form = type[Plain] | type[Wide]
@@ -101,6 +125,21 @@ Form = type[Plain] | type[Wide]
 def magnitude(emit: Emitter, packed: Value) -> Value:
     """About |log2| of each number; 0 for a zero, which every form holds exactly."""
     return emit.where(packed, ">", emit.constant(-LARGEST), emit.absolute(packed), emit.constant(0))
+
+
+@instruction(vector)
+def pack(emit: Emitter, plain: Value) -> Value:
+    return Plain.pack(emit, (plain,))
+
+
+@instruction(vector)
+def unpack(emit: Emitter, packed: Value) -> Value:
+    return Plain.unpack(emit, packed)[0]
+
+
+@instruction(vector)
+def packed_product(emit: Emitter, x: Value, y: Value) -> Value:
+    return Wide.pack(emit, *Wide.sums(emit, [[(Wide.unpack(emit, x), Wide.unpack(emit, y))]]))
 
 
 @instruction(vector)

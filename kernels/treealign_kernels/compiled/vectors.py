@@ -2,25 +2,29 @@
 
 numba leaves loops over lanes scalar, so the kernels ask for vectors by name. `Emitter` writes the
 instructions; `instruction` turns a function of an `Emitter` into something that a kernel can call.
+Code that is short of registers takes a vector one *piece* at a time: the PIECE lanes of one register.
 """
 
 import functools
 import inspect
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
+_FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+
 LANES = 8
+PIECE = 8 if "+avx512f" in _FEATURES.split(",") else 4
 DOUBLE = ir.DoubleType()
 DOUBLES = ir.VectorType(DOUBLE, LANES)
-INTEGERS = ir.VectorType(ir.IntType(64), LANES)
-INT32 = ir.IntType(32)
+INT32, INT64 = ir.IntType(32), ir.IntType(64)
 
 Value = Any  # an LLVM value
 Vector = Any  # LANES doubles, inside a kernel
@@ -53,24 +57,25 @@ class Pointer(NamedTuple):
 class Emitter:
     """Writes vector instructions for the CPU that numba is compiling for."""
 
-    def __init__(self, context: Any, builder: ir.IRBuilder) -> None:
-        self.context, self.builder = context, builder
+    def __init__(self, context: Any, builder: ir.IRBuilder, lanes: int = LANES) -> None:
+        self.context, self.builder, self.lanes = context, builder, lanes
+        self.doubles, self.words = ir.VectorType(DOUBLE, lanes), ir.VectorType(INT64, lanes)
         triple, _, features = context.codegen().magic_tuple()
         self.has_avx512 = "+avx512f" in features.split(",")
         self.has_floor = not triple.startswith("x86") or "+sse4.1" in features.split(",")
 
     def constant(self, value: float) -> Value:
-        return ir.Constant(DOUBLES, [value] * LANES)
+        return ir.Constant(self.doubles, [value] * self.lanes)
 
     def integers(self, value: int) -> Value:
-        return ir.Constant(INTEGERS, [value] * LANES)
+        return ir.Constant(self.words, [value] * self.lanes)
 
     def splat(self, scalar: Value) -> Value:
-        first = self.builder.insert_element(ir.Constant(DOUBLES, None), scalar, INT32(0))
-        return self.builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(INT32, LANES), None))
+        first = self.builder.insert_element(ir.Constant(self.doubles, None), scalar, INT32(0))
+        return self.builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(INT32, self.lanes), None))
 
     def call(self, name: str, *arguments: Value) -> Value:
-        signature = ir.FunctionType(DOUBLES, [argument.type for argument in arguments])
+        signature = ir.FunctionType(self.doubles, [argument.type for argument in arguments])
         function = cgutils.get_or_insert_function(self.builder.module, signature, name)
         return self.builder.call(function, arguments)
 
@@ -83,13 +88,13 @@ class Emitter:
 
     def load(self, pointer: Pointer) -> Value:
         """From doubles, or from single-precision floats."""
-        kind = ir.VectorType(pointer.element, LANES)
+        kind = ir.VectorType(pointer.element, self.lanes)
         value = self.builder.load(self._address_of(kind, pointer), typ=kind, align=4)
-        return value if kind == DOUBLES else self.builder.fpext(value, DOUBLES)
+        return value if kind == self.doubles else self.builder.fpext(value, self.doubles)
 
     def store(self, pointer: Pointer, value: Value) -> None:
-        kind = ir.VectorType(pointer.element, LANES)
-        value = value if kind == DOUBLES else self.builder.fptrunc(value, kind)
+        kind = ir.VectorType(pointer.element, self.lanes)
+        value = value if kind == self.doubles else self.builder.fptrunc(value, kind)
         self.builder.store(value, self._address_of(kind, pointer), align=4)
 
     def _address_of(self, kind: ir.Type, pointer: Pointer) -> Value:
@@ -107,7 +112,7 @@ class Emitter:
         return self.builder.fmul(x, y)
 
     def multiply_add(self, x: Value, y: Value, total: Value) -> Value:
-        return self.call(f"llvm.fmuladd.v{LANES}f64", x, y, total)
+        return self.call(f"llvm.fmuladd.v{self.lanes}f64", x, y, total)
 
     def where(self, x: Value, comparison: str, y: Value, then: Value, otherwise: Value) -> Value:
         return self.builder.select(self.builder.fcmp_ordered(comparison, x, y), then, otherwise)
@@ -115,13 +120,20 @@ class Emitter:
     def larger(self, x: Value, y: Value) -> Value:
         return self.where(x, ">", y, x, y)
 
+    def larger_number(self, x: Value, y: Value) -> Value:
+        """Where neither is NaN. From `larger`, LLVM may make a masked store, which is slow on AMD."""
+        result = self.call(f"llvm.maxnum.v{self.lanes}f64", x, y)
+        result.fastmath.add("nnan")
+        result.fastmath.add("nsz")
+        return result
+
     def absolute(self, x: Value) -> Value:
-        return self.call(f"llvm.fabs.v{LANES}f64", x)
+        return self.call(f"llvm.fabs.v{self.lanes}f64", x)
 
     def floor(self, x: Value) -> Value:
         """A whole number k with 0 <= x - k <= 1; or x itself, where doubles have no fraction to speak of."""
         if self.has_floor:
-            return self.call(f"llvm.floor.v{LANES}f64", x)
+            return self.call(f"llvm.floor.v{self.lanes}f64", x)
         rounder = self.constant(1.5 * 2.0**MANTISSA_BITS)
         rounded = self.subtract(self.add(self.subtract(x, self.constant(0.5)), rounder), rounder)
         return self.where(self.absolute(x), "<", self.constant(2.0 ** (MANTISSA_BITS - 1)), rounded, x)
@@ -133,31 +145,40 @@ class Emitter:
             return self.call("llvm.x86.avx512.mask.scalef.pd.512", x, power, x, every_lane, current_rounding)
         clamped = self.larger(power, self.constant(-EXPONENT_BIAS))
         in_low_bits = self.add(clamped, self.constant(2.0**MANTISSA_BITS + EXPONENT_BIAS))
-        bits = self.builder.shl(self.builder.bitcast(in_low_bits, INTEGERS), self.integers(MANTISSA_BITS))
-        return self.multiply(x, self.builder.bitcast(bits, DOUBLES))
+        bits = self.builder.shl(self.builder.bitcast(in_low_bits, self.words), self.integers(MANTISSA_BITS))
+        return self.multiply(x, self.builder.bitcast(bits, self.doubles))
+
+    def shrink(self, x: Value, power: Value) -> Value:
+        """x · 2^power, for x >= 1 and a whole power <= 0. A power below -1000 may count as -1000."""
+        if self.has_avx512:
+            return self.scale(x, power)
+        builder = self.builder
+        in_low_bits = self.add(self.larger(power, self.constant(-1000)), self.constant(1.5 * 2.0**MANTISSA_BITS))
+        shift = builder.shl(builder.bitcast(in_low_bits, self.words), self.integers(MANTISSA_BITS))
+        return builder.bitcast(builder.add(builder.bitcast(x, self.words), shift), self.doubles)
 
     def split(self, x: Value) -> tuple[Value, Value]:
-        """(m, k) with x = m · 2^k and 1 <= m < 2, for a positive normal x."""
-        builder, bits = self.builder, self.builder.bitcast(x, INTEGERS)
+        """(m, k - 1) with x = m · 2^k and 1 <= m < 2, for a positive normal x."""
+        builder, bits = self.builder, self.builder.bitcast(x, self.words)
         fraction = builder.and_(bits, self.integers((1 << MANTISSA_BITS) - 1))
         mantissa = builder.or_(fraction, self.integers(EXPONENT_BIAS << MANTISSA_BITS))
         biased = builder.lshr(bits, self.integers(MANTISSA_BITS))
         in_low_bits = builder.or_(biased, self.integers((EXPONENT_BIAS + MANTISSA_BITS) << MANTISSA_BITS))
-        offset = self.constant(2.0**MANTISSA_BITS + EXPONENT_BIAS)
-        power = self.subtract(builder.bitcast(in_low_bits, DOUBLES), offset)
-        return builder.bitcast(mantissa, DOUBLES), power
+        offset = self.constant(2.0**MANTISSA_BITS + EXPONENT_BIAS + 1)
+        power = self.subtract(builder.bitcast(in_low_bits, self.doubles), offset)
+        return builder.bitcast(mantissa, self.doubles), power
 
     def fold(self, combine: Callable[[Value, Value], Value], x: Value) -> Value:
         """Combine all the lanes into one scalar."""
-        step = LANES // 2
+        step = self.lanes // 2
         while step:
-            order = ir.Constant(ir.VectorType(INT32, LANES), [lane ^ step for lane in range(LANES)])
+            order = ir.Constant(ir.VectorType(INT32, self.lanes), [lane ^ step for lane in range(self.lanes)])
             x = combine(x, self.builder.shuffle_vector(x, x, order))
             step //= 2
         return self.builder.extract_element(x, INT32(0))
 
 
-def instruction(returns: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def instruction(returns: Any, lanes: int = LANES) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Make `write(emitter, *values)` callable from kernels, without its first argument.
 
     An array arrives as a `Pointer` to its data, and a float as a vector of copies.
@@ -165,7 +186,7 @@ def instruction(returns: Any) -> Callable[[Callable[..., Any]], Callable[..., An
 
     def decorate(write: Callable[..., Any]) -> Callable[..., Any]:
         def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Value:
-            emit, values = Emitter(context, builder), []
+            emit, values = Emitter(context, builder, lanes), []
             for kind, value in zip(signature.args, arguments, strict=True):
                 if isinstance(kind, types.Array):
                     data = context.make_array(kind)(context, builder, value).data
@@ -228,6 +249,13 @@ def prefetch(emit: Emitter, array: Pointer, start: Value) -> None:
 @instruction(vector)
 def larger(emit: Emitter, x: Value, y: Value) -> Value:
     return emit.larger(x, y)
+
+
+@instruction(vector)
+def smaller_unless_zero(emit: Emitter, x: Value, y: Value) -> Value:
+    """The smaller of the two; but y where x is 0."""
+    x = emit.where(x, "==", emit.constant(0), emit.constant(math.inf), x)
+    return emit.where(x, "<", y, x, y)
 
 
 @instruction(vector)

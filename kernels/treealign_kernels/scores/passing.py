@@ -6,15 +6,17 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from ..arrays import Floats
-from ..blocks.rows import Rows, deal, row_solver, scratch_size
+from ..arrays import Floats, Indices, Ints
+from ..blocks.messages import PACKED, Rows, deal, pack_row
+from ..blocks.rows import Skips, Space, Weights, row_solver, scratch_size, weights_of
 from ..blocks.singles import rescale
+from ..blocks.small import MOST_UNROLLED
 from ..blocks.weights import weight_table
-from ..compiled.jit import entry
+from ..compiled.jit import hot_entry
 from ..compiled.memory import aligned
 from ..compiled.numbers import ZERO, pack_logs
 from ..compiled.threads import Team
-from ..compiled.vectors import LANES
+from ..compiled.vectors import LANES, splat, store
 from ..models.model import EdgeLaw, Model
 from .schedule import Round, Schedule
 
@@ -35,21 +37,27 @@ Seen = TypeVar("Seen", bound=Observer)
 
 
 class _Shared(NamedTuple):
-    messages: Floats
-    table: Floats
+    messages: Floats  # see blocks.messages
+    width: int  # of a row
+    weights: Weights
     ratios: Floats  # packed, for each pair of edge weights; empty if the model has none
 
 
 class _Workspace(NamedTuple):
-    scratch: Floats
-    incoming: Floats
+    blocks: Space
+    reads: Ints  # where the rows of the class at hand start
     tile: Floats
 
 
 def _workspace_sizes(plan: Schedule) -> tuple[int, int, int]:
     widest = max(len(each.columns.degree) for each in plan.rounds)
-    incoming = (plan.top_a + 1) * plan.width + plan.top_a
-    return scratch_size(plan.top_a, plan.top_b, True), incoming, max(TILE, widest)
+    return scratch_size(plan.top_a, plan.top_b, True), plan.top_a * plan.width, max(TILE, widest)
+
+
+def _workspace(plan: Schedule) -> _Workspace:
+    scratch, outgoing, tile = map(aligned, _workspace_sizes(plan))
+    starts, reads = np.zeros((2, max(plan.top_a, MOST_UNROLLED)), np.int64)
+    return _Workspace(Space(scratch, outgoing, starts), reads, tile)
 
 
 def memory_needed(plan: Schedule, threads: int) -> int:
@@ -59,30 +67,33 @@ def memory_needed(plan: Schedule, threads: int) -> int:
 
 
 @functools.lru_cache(maxsize=64)
-def _table(law: EdgeLaw, top_a: int, top_b: int) -> Floats:
-    return weight_table(*law.log_weights(top_a, top_b))
+def _weights(law: EdgeLaw, top_a: int, top_b: int) -> Weights:
+    return weights_of(weight_table(*law.log_weights(top_a, top_b)))
 
 
 def pass_messages(
     plan: Schedule, model: Model, observe: Callable[[int, Round], Seen], threads: int = 1
 ) -> Iterator[Seen]:
     """Run the rounds. For each depth d, feed the scores to observe(d, round), then yield that."""
-    table, ratios = _table(model.edges, plan.top_a, plan.top_b), np.empty((0, 0))
-    messages = aligned(plan.rows * plan.width).reshape(plan.rows, plan.width)
-    start = messages[: len(plan.weights_a), : LANES + len(plan.weights_b)]
-    start[:, :LANES], start[:, LANES:] = ZERO, 0.0
+    messages, ratios = aligned(plan.rows * plan.width).reshape(plan.rows, plan.width), np.empty((0, 0))
+    source = plan.rounds[0].columns.source
     if model.weights and plan.top_a and plan.top_b:
-        start[:, LANES:] = ratios = pack_logs(model.weights.log_ratios(plan.weights_a, plan.weights_b))
-    shared = _Shared(messages, table, np.ascontiguousarray(ratios))
-    spaces = [_Workspace(*map(aligned, _workspace_sizes(plan))) for _ in range(threads)]
+        ratios = np.ascontiguousarray(pack_logs(model.weights.log_ratios(plan.weights_a, plan.weights_b)))
+        for row, given in zip(messages, ratios, strict=False):
+            row[: len(source)], row[0] = np.where(source, given[np.maximum(source - LANES, 0)], ZERO), PACKED
+    else:
+        messages[: len(plan.weights_a), : len(source)] = source > 0  # ones, which have 0 bits
+    shared = _Shared(messages.reshape(-1), plan.width, _weights(model.edges, plan.top_a, plan.top_b), ratios)
+    spaces = [_workspace(plan) for _ in range(threads)]
 
     def run(member: int, first: int) -> None:
         space, stop = spaces[member], min(first + step, count)
-        solve_classes(first, stop, this, depth == len(plan.rounds), shared, space)
+        solve_classes(first, stop, this, source, shared, space)
         observer(first, space.tile[: (stop - first) * places].reshape(-1, places))
 
     with Team(threads) as team:
         for depth, this in enumerate(plan.rounds, 1):
+            source = plan.rounds[depth].columns.source if depth < len(plan.rounds) else source[:0]
             observer = observe(depth, this)
             count, places = len(this.rows.start) - 1, len(this.columns.degree)
             step = max(TILE // places, 1)
@@ -92,34 +103,37 @@ def pass_messages(
             yield observer
 
 
-@entry
-def solve_classes(first: int, stop: int, this: Round, last: bool, shared: _Shared, space: _Workspace) -> None:
+@hot_entry
+def solve_classes(
+    first: int, stop: int, this: Round, source: Indices, shared: _Shared, space: _Workspace
+) -> None:
+    """`source` is that of the next round's columns, or empty in the last round, which needs no messages."""
     plan, columns, a, b = this.rows, this.columns, this.factors_a, this.factors_b
-    table, width, slots = shared.table, shared.messages.shape[1], len(columns.source)
-    messages, ratios = shared.messages.reshape(-1), shared.ratios.reshape(-1)
-    upcoming = Rows(messages, np.empty(len(table), np.int64))
-    outgoing = Rows(messages, np.empty(len(table), np.int64))
+    messages, width, out = shared.messages, shared.width, space.blocks.outgoing
+    slots, places, wanted = len(columns.source), len(columns.degree), len(source) > 0
     general, any_forced = len(b.skip) > 0, False
-    for skip in b.skip:
-        any_forced |= skip < 0
+    for at in range(len(b.skip)):
+        any_forced |= b.skip[at] < 0
     for k in range(first, stop):
         child, degree, forced = plan.start[k], plan.start[k + 1] - plan.start[k], any_forced
         for r in range(degree):
-            deal(messages, plan.reads[child + r] * width, columns, space.incoming, r)
-            upcoming.start[r] = plan.reads[min(child + degree + r, len(plan.reads) - 1)] * width
-            outgoing.start[r] = -1 if last else plan.writes[child + r] * width
+            space.reads[r] = plan.reads[child + r] * width
             forced |= general and a.skip[child + r] < 0
-        for at in range(slots + degree if forced else 0):
-            space.incoming[degree * slots + at] = b.skip[at] if at < slots else a.skip[child + at - slots]
-        row = (k - first) * len(columns.degree)
-        _solve_row(
-            degree, space.incoming, forced, upcoming, outgoing, space.tile, row, columns, table, space.scratch
+        row, skips = (k - first) * places, Skips(forced, a.skip[child:], b.skip)
+        packed = _solve_row(
+            degree, Rows(messages, space.reads), skips, columns, shared.weights, wanted, space.blocks, space.tile, row
         )
+        store(space.tile, row, splat(ZERO))
+        if not packed:
+            pack_row(space.tile, row + LANES, places - LANES)
         if general:
-            rescale(space.tile, row, a.score_scale[k], b.score_scale, ratios[:0], 0, b.label, space.scratch)
-            for r in range(degree):
-                if outgoing.start[r] >= 0:
-                    ratio_row, scale = a.label[child + r] * shared.ratios.shape[1], a.scale[child + r]
-                    rescale(
-                        messages, outgoing.start[r], scale, b.scale, ratios, ratio_row, b.label, space.scratch
-                    )
+            rescale(space.tile, row, a.score_scale[k], b.score_scale, shared.ratios, -1, b.label)
+        for r in range(degree if wanted else 0):
+            if plan.writes[child + r] < 0:
+                continue
+            if general:
+                if not packed:
+                    pack_row(out, r * slots, slots)
+                ratio_row = a.label[child + r] * shared.ratios.shape[1] if len(shared.ratios) else -1
+                rescale(out, r * slots, a.scale[child + r], b.scale, shared.ratios, ratio_row, b.label)
+            deal(out, r * slots, packed or general, source, messages, plan.writes[child + r] * width)
