@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..blocks.rows import weights_of
 from ..blocks.weights import weight_table
 from ..compiled.jit import entry, hot
 from ..compiled.random import sample_stream
@@ -87,7 +88,7 @@ def tables_of(law: EdgeLaw) -> tuple[Tables, Floats]:
     top = law.offspring.top_degree
     root, below = law.log_weights(top, top)
     singles, local = law.log_single_weights(top), depth_one_logs(law, top)
-    tables = weight_table(root, root), weight_table(below, below)
+    tables = weights_of(weight_table(root, root)), weights_of(weight_table(below, below))
     singles = np.empty((0, 0, 0)) if singles is None else singles
     return Tables(*tables, singles), np.where(local > -np.inf, local, 0)
 

@@ -10,10 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..blocks.rows import Rows, deal, row_solver, scratch_size
+from ..blocks.messages import Rows, deal, pack_row
+from ..blocks.rows import Skips, Space, Weights, row_solver, scratch_size
 from ..blocks.singles import rescale
+from ..blocks.small import MOST_UNROLLED
 from ..compiled.jit import inlined, kernel
-from ..compiled.numbers import ZERO, log_of
+from ..compiled.memory import first_aligned
+from ..compiled.numbers import log_of
 from ..compiled.vectors import LANES
 from .generations import Generation, factors, generations, last_cut
 from .sampling import TooLargeError, Tree
@@ -25,8 +28,8 @@ _solve_row = row_solver(cavities=False)
 
 
 class Tables(NamedTuple):
-    root: Floats  # as blocks.weights makes them
-    below: Floats
+    root: Weights
+    below: Weights
     singles: Floats  # EdgeLaw.log_single_weights, or empty
 
 
@@ -46,24 +49,24 @@ class _Walk(NamedTuple):
 
 
 @kernel
-def _plan_walk(found: list[Generation], budget: int) -> tuple[_Walk, tuple[int, int, int]]:
-    """Also the sizes of the arena, the incoming rows and the scratch."""
-    first_class, passing = np.zeros(len(found) + 1, np.int64), np.empty(len(found), np.int64)
+def _plan_walk(found: list[Generation], budget: int) -> tuple[_Walk, tuple[int, int, int, int]]:
+    """Also the sizes of the arena, a row of scores, the rows that a class reads, and the scratch."""
+    first_class, passing = np.zeros(len(found) + 1, np.int64), np.zeros(len(found), np.int64)
     for h in range(len(found)):
         first_class[h + 1] = first_class[h] + found[h].classes.size[0]
     kept = np.full(first_class[-1], -1, np.int64)
-    arena, incoming, scratch = 0, 0, 0
+    arena, scores, incoming, scratch = 0, 0, 0, 0
     for h in range(len(found)):
-        here, width = found[h], len(found[h].columns.degree)
+        here = found[h]
         if min(here.top_a, here.top_b) > MOST_COLUMNS:
             raise TooLargeError("two sampled vertices have more than 22 children each; use smaller degrees")
         scratch = max(scratch, scratch_size(here.top_a, here.top_b, False))
-        incoming = max(incoming, (here.top_a + 1) * (len(here.columns.source) + 1))
-        passing[h] = arena
+        scores = max(scores, len(here.columns.degree))
         if h == len(found) - 1:
-            arena += width
             break
         above = found[h + 1]
+        width = len(above.columns.source)
+        passing[h], incoming = arena, max(incoming, above.top_a * width)
         arena += above.top_a * width
         uses = np.zeros(here.classes.size[0], np.int32)
         for k in range(above.classes.start[above.classes.size[0]]):
@@ -72,13 +75,13 @@ def _plan_walk(found: list[Generation], budget: int) -> tuple[_Walk, tuple[int, 
             if uses[child] == 2 and budget >= width:
                 kept[first_class[h] + child] = arena
                 arena, budget = arena + width, budget - width
-    return _Walk(first_class, kept, passing), (arena, incoming, scratch)
+    return _Walk(first_class, kept, passing), (arena, scores, incoming, scratch)
 
 
 @kernel
 def new_space() -> list[Floats]:
     """Buffers that `log_likelihoods` grows as it needs."""
-    return [np.empty(0) for _ in range(3)]
+    return [np.empty(0) for _ in range(4)]
 
 
 @inlined
@@ -87,50 +90,51 @@ def log_likelihoods(
 ) -> None:
     """out[d - 1] = ln L of the pair cut at depth d."""
     general = tables.singles.size > 0 or len(ratios.data) > 0
-    stop = last_cut(a, b, tables.singles.size > 0)
-    inputs = np.empty((stop + 1, len(tables.root)), np.int64)  # by height: the children's rows so far,
+    stop, most = last_cut(a, b, tables.singles.size > 0), max(len(tables.root.bits), MOST_UNROLLED)
+    inputs = np.zeros((stop + 1, most), np.int64)  # by height: the children's rows so far,
     stack = np.empty((stop + 1, 3), np.int64)  # and (class, children done, where its row goes)
+    starts, skips_a = np.zeros(most, np.int64), np.zeros(most)
     for cut in range(1, stop + 1):
         found = generations(a, b, cut)
         extra = factors(found, tables.singles, general)
         walk, sizes = _plan_walk(found, budget)
-        for k in range(3):
+        for k in range(4):
             if len(space[k]) < sizes[k]:
-                space[k] = np.empty(sizes[k])
-        arena, incoming, work = space[0], space[1], space[2]
-        solved, unused = np.zeros(len(walk.kept), np.bool_), Rows(arena, walk.kept)
+                longer = np.empty(sizes[k] + LANES)
+                space[k] = longer[first_aligned(longer) :]
+        arena, scores, blocks = space[0], space[1], Space(space[3], space[2], starts)
+        solved = np.zeros(len(walk.kept), np.bool_)
 
         h = cut
-        stack[h, 0], stack[h, 1], stack[h, 2] = 0, 0, walk.passing[h]
+        stack[h, 0], stack[h, 1] = 0, 0
         while h <= cut:
             if _descend(h, walk, found, solved, stack, inputs):
                 h -= 1
                 continue
-            classes, columns, k, row = found[h].classes, found[h].columns, stack[h, 0], stack[h, 2]
-            first, degree, slots = (
-                classes.start[k],
-                classes.start[k + 1] - classes.start[k],
-                len(columns.source),
-            )
+            classes, columns, k = found[h].classes, found[h].columns, stack[h, 0]
+            first, degree = classes.start[k], classes.start[k + 1] - classes.start[k]
+            packed = False
             if h == 0:
                 for at in range(len(columns.degree)):
-                    arena[row + at] = 0.0 if columns.degree[at] else ZERO
+                    scores[at] = 1.0
             else:
-                for r in range(degree):
-                    deal(arena, inputs[h, r], columns, incoming, r)
-                forced = general and len(extra[h].skip_b) > 0
-                for at in range(slots if forced else 0):
-                    incoming[degree * slots + at] = extra[h].skip_b[at]
-                for r in range(degree if forced else 0):
-                    incoming[(degree + 1) * slots + r] = extra[h - 1].a.skip[classes.children[first + r]]
-                table = tables.root if h == cut else tables.below
-                _solve_row(degree, incoming, forced, unused, unused, arena, row, columns, table, work)
+                skips = Skips(False, skips_a, skips_a)
+                if general and len(extra[h].skip_b):
+                    skips = Skips(True, skips_a, extra[h].skip_b)
+                    for r in range(degree):
+                        skips_a[r] = extra[h - 1].a.skip[classes.children[first + r]]
+                weights = tables.root if h == cut else tables.below
+                packed = _solve_row(degree, Rows(arena, inputs[h]), skips, columns, weights, False, blocks, scores, 0)
+            if not packed and (general or h == cut):
+                pack_row(scores, 0, len(columns.degree))
             if general:
                 own, weighted = extra[h], len(ratios.data) > 0 and h < cut
-                data, ratio_row = (ratios.data, ratios.start[classes.label[k]]) if weighted else (work[:0], 0)
-                rescale(arena, row, own.a.scale[k], own.scale_b, data, ratio_row, own.label_b, work)
+                ratio_row = ratios.start[classes.label[k]] if weighted else -1
+                rescale(scores, 0, own.a.scale[k], own.scale_b, ratios.data, ratio_row, own.label_b)
+            if h < cut:
+                deal(scores, 0, packed or general, found[h + 1].columns.source, arena, stack[h, 2])
             h += 1
-        out[cut - 1] = log_of(arena[walk.passing[cut] + LANES])
+        out[cut - 1] = log_of(scores[LANES])
     for cut in range(stop, len(out)):
         out[cut] = out[stop - 1]
 
@@ -148,7 +152,7 @@ def _descend(
         index = walk.first_class[h - 1] + child
         inputs[h, r] = walk.kept[index]
         if inputs[h, r] < 0:
-            inputs[h, r] = walk.passing[h - 1] + r * len(found[h - 1].columns.degree)
+            inputs[h, r] = walk.passing[h - 1] + r * len(found[h].columns.source)
         elif solved[index]:
             continue
         solved[index] = True
