@@ -56,5 +56,5 @@ def test_the_kernel_follows_the_equations():
         for _ in range(4):
             beliefs, ratios = plain_round(a, b, *propagation.keep_rates(0.7), beliefs, ratios)
             propagation.settle(0.7, np.ones((1, 1)), 1)
-            np.testing.assert_allclose(propagation.beliefs, beliefs, rtol=5e-3)
+            np.testing.assert_allclose(propagation.beliefs, beliefs, rtol=2e-3)
     assert np.abs(beliefs - start).max() > 0.1

@@ -12,7 +12,7 @@ from treealign_kernels.matching.priors import prior_of
 from treealign_kernels.matching.problem import Details, Knowledge, pose
 from treealign_kernels.matching.tracked.blocks import large_norm
 from treealign_kernels.matching.tracked.degrees import Degrees, degree_ratios, shared_counts
-from treealign_kernels.matching.tracked.state import cavity_ratio, is_small
+from treealign_kernels.matching.tracked.state import PairList, cavity_ratio, is_small
 
 
 def exact_z(w):
@@ -53,18 +53,19 @@ def blocks():
         tracker = grower.tracker
         tracker.prior, tracker.model.keep_limits = prior_of(problem, rng), (0.0, 0.95)
         tracker.restart(np.empty(0, int), np.empty(0, int), np.empty(0), 0.8)
+        hubs = PairList.of(*np.indices((8, 60)).reshape(2, -1) + [[0], [30]], 400)  # for large blocks
         for _ in range(3):
             before = [it._replace(heads=it.heads.copy()) for it in problem.sides], tracker.pairs, tracker.law
-            tracker.round(1e6, 1e-6, soft=False, thorough=True)
+            tracker.round(1e6, 1e-6, soft=False, thorough=True, trials=hubs)
     (a, b), old, law = before
-    new = tracker.pairs
+    new, named = tracker.pairs, [it._replace(vertices=it.vertices.view(np.recarray)) for it in (a, b)]
     for i, pair, score in zip(np.repeat(range(400), np.diff(new.start)), new.records, new.score, strict=True):
         j, shape = pair["partner"], (a.start[i + 1] - a.start[i], pair["cols"])
         if 0 < min(shape) <= 11:
             w, small = plain_block(i, j, a, b, old, law), is_small(*shape)
             r, c = np.unravel_index(w.argmax(), shape)
             boosts = a.heads["boost"][a.start[i] + r] * b.heads["boost"][b.start[j] + c]
-            log_z = score - (law.small_norm[shape] if small else large_norm(i, j, a, b, law)[0])
+            log_z = score - (law.small_norm[shape] if small else large_norm(i, j, *named, law)[0])
             found.append((w, small, log_z, cavity_ratio(new.cavities, pair["offset"], *shape, r, c) / boosts))
     return found
 

@@ -72,11 +72,12 @@ class Propagation:
             used = gains if self.rounds else gains._replace(boost=1.0)
             solve_blocks(*rows, self.half_edges, self.rounds % 2 == 1, self.lanes.columns, used, self.state)
 
+        # A vertex without a partner does not pay for its unmatched edges.
+        exponent, fraction = np.divmod(-np.diff(self.b.start) * math.log2(1 - keep_b), 1)
         history: list[float] = []
         while len(history) < most_rounds:
             self.team.share(self.chunks, solve)
-            # A vertex without a partner does not pay for its unmatched edges.
-            self.state.scores[-1, : len(self.b.free)] = -np.diff(self.b.start) * math.log2(1 - keep_b)
+            self.state.scores[-1, : len(self.b.free)] = exponent + np.exp2(fraction) - 1  # packed
             iterations = ITERATIONS if history else FIRST_ITERATIONS
             self.confidence = self.balancer.update(
                 self.state.scores, self.prior, self.state.beliefs, DAMPING, iterations
