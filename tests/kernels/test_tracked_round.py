@@ -53,7 +53,7 @@ def blocks():
         tracker = grower.tracker
         tracker.prior, tracker.model.keep_limits = prior_of(problem, rng), (0.0, 0.95)
         tracker.restart(np.empty(0, int), np.empty(0, int), np.empty(0), 0.8)
-        hubs = PairList.of(*np.indices((8, 60)).reshape(2, -1) + [[0], [30]], 400)  # for large blocks
+        hubs = PairList.of(*np.mgrid[:8, 30:90].reshape(2, -1), 400)  # for large blocks
         for _ in range(3):
             before = [it._replace(heads=it.heads.copy()) for it in problem.sides], tracker.pairs, tracker.law
             tracker.round(1e6, 1e-6, soft=False, thorough=True, trials=hubs)
