@@ -1,6 +1,5 @@
 """Proven bounds, for the Erdős–Rényi ensemble."""
 
-import json
 import math
 from statistics import NormalDist
 
@@ -12,29 +11,27 @@ from treealign_kernels.trees.exact import OTTER, first_kl
 
 from .. import checks
 from ..errors import InputError
+from .axes import degree_law
 from .means import Results, as_dataset
 
 
-def is_poisson(data: xr.Dataset) -> bool:
-    """Results that name no model are taken to be the paper's."""
-    model = json.loads(data.attrs.get("model", "{}"))
-    return model.get("ensemble", "poisson") in ("erdos-renyi", "poisson") and "weights" not in model
-
-
 def _poisson(results: Results, *needed: str) -> xr.Dataset:
-    if not is_poisson(data := as_dataset(results, *needed)):
+    if degree_law(data := as_dataset(results, *needed)) != "poisson":
         raise InputError("these bounds hold only for Poisson degrees without weights")
     return data
 
 
 def overlap_bound(results: Results) -> xr.Dataset:
-    """`bound` = c(λs), the giant component of the shared edges. As n grows, no overlap exceeds it."""
+    """`bound` = c(λs), the giant component of the shared edges. As n grows, no overlap exceeds it.
+
+    That holds only with no known pairs, so it is NaN where `known` is above 0.
+    """
     from scipy.special import lambertw
 
     data = _poisson(results, "lam", "s")
     mean = (data.lam * data.s).clip(min=1)
     giant = 1 + xr.apply_ufunc(lambda x: lambertw(-x * np.exp(-x)).real, mean) / mean
-    return xr.Dataset({"bound": giant.where(mean > 1, 0.0)})
+    return xr.Dataset({"bound": giant.where(mean > 1, 0.0).where(data.get("known", 0) == 0)})
 
 
 def tree_bounds(results: Results, *, confidence: float = 0.99) -> xr.Dataset:

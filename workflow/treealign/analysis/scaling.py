@@ -1,13 +1,18 @@
 """How the overlap changes with n, and where it crosses a level."""
 
+import math
+
 import numpy as np
 import xarray as xr
 
 from .. import checks
+from .axes import degree_law, threshold_axis
 from .crossing import NO_DATA, RESAMPLES, crossings, with_interval
 from .means import Results, as_dataset, seed_means
 
 MOST_BLOCKS = 200  # more seeds than this are resampled in blocks
+# The mean degree of the shared edges, as a power of each axis: λs, or λ√(s_a·s_b).
+SHARED_DEGREE = {"poisson": {"lam": 1.0, "s": 1.0}, "asymmetric": {"lam": 1.0, "s_a": 0.5, "s_b": 0.5}}
 
 
 def power_law(results: Results) -> xr.Dataset:
@@ -36,42 +41,60 @@ def power_law(results: Results) -> xr.Dataset:
     return xr.Dataset(fit).drop_attrs()
 
 
-def crossover(results: Results, overlap: float = 0.05, *, confidence: float = 0.95) -> xr.Dataset:
+def crossover(
+    results: Results, overlap: float = 0.05, *, confidence: float = 0.95, along: str | None = None
+) -> xr.Dataset:
     """`s_cross`, the least s at which the mean overlap at the best depth exceeds `overlap`.
 
     `s_low` and `s_high` come from resampling the seeds, with the depth chosen afresh each time. `verdict`
-    is "located", or says why `s_cross` is NaN. `unfinished` counts the runs left out.
+    is "located", or says why `s_cross` is NaN. `unfinished` counts the runs left out. `finite_size`
+    marks a crossover that cannot last as n grows. `along` names an axis to use in place of s; the
+    asymmetric ensemble's is s_b.
     """
     checks.real("overlap", overlap, "between 0 and 1", lambda x: 0 < x < 1)
     checks.real("confidence", confidence, "between 0 and 1", lambda x: 0 < x < 1)
-    runs = as_dataset(results, "overlap", "s", "seed").overlap.sortby("s").compute()
+    data = as_dataset(results, "overlap", "seed")
+    axis = threshold_axis(data, along)
+    runs = data.overlap.sortby(axis).compute()
     runs = runs if "d" in runs.dims else runs.expand_dims("d")
 
-    def along(line: np.ndarray) -> tuple[float, float, float, str]:
+    def locate(line: np.ndarray) -> tuple[float, float, float, str]:
         rng, known = np.random.default_rng(0), np.isfinite(line).any((1, 2))
         if known.sum() < 2:
             return NO_DATA
         curves = np.array([_resampled_best(point, rng) for point in line[known]]).T
-        found = crossings(runs.s.values[known], curves - overlap)
+        found = crossings(runs[axis].values[known], curves - overlap)
         value, low, high, verdict = with_interval(found[0], found[1:], confidence)
         if (np.isfinite(line[known]).any(1).sum(1) < 2).any():  # one seed says nothing of the spread
             low = high = np.nan
         return value, low, high, verdict
 
     parts = xr.apply_ufunc(
-        along,
+        locate,
         runs,
-        input_core_dims=[["s", "d", "seed"]],
+        input_core_dims=[[axis, "d", "seed"]],
         output_core_dims=[[]] * 4,
         vectorize=True,
         output_dtypes=[float, float, float, object],
         keep_attrs=False,
     )
     found = dict(zip(("s_cross", "s_low", "s_high", "verdict"), parts, strict=True))
-    unfinished = runs.isnull().all("d").sum(["s", "seed"], keep_attrs=False)
-    return xr.Dataset(
-        found | {"unfinished": unfinished}, attrs={"overlap": overlap, "confidence": confidence}
-    )
+    unfinished = runs.isnull().all("d").sum([axis, "seed"], keep_attrs=False)
+    extra = {"unfinished": unfinished, "finite_size": _below_percolation(data, axis, found["s_cross"])}
+    return xr.Dataset(found | extra, attrs={"overlap": overlap, "confidence": confidence, "along": axis})
+
+
+def _below_percolation(data: xr.Dataset, axis: str, crossing: xr.DataArray) -> xr.DataArray:
+    """Where the shared edges have a mean degree under 1, and no pair is known.
+
+    They then form no giant component, so every overlap tends to 0 as n grows.
+    """
+    at = {**data.coords, axis: crossing}
+    factors = SHARED_DEGREE.get(degree_law(data) or "")
+    if not factors or not factors.keys() <= at.keys():
+        return xr.zeros_like(crossing, bool)
+    shared_degree = math.prod(at[name] ** power for name, power in factors.items())
+    return crossing.notnull() & (shared_degree < 1) & (at.get("known", 0) == 0)
 
 
 def _resampled_best(point: np.ndarray, rng: np.random.Generator) -> np.ndarray:

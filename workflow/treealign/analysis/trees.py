@@ -4,13 +4,14 @@ import numpy as np
 import xarray as xr
 
 from .. import checks
+from .axes import correlation_axis, threshold_axis
 from .crossing import NO_DATA, RESAMPLES, crossings, with_interval
 from .means import Results, as_dataset
 
 FEWEST_DEPTHS = 4
 
 
-def growth(results: Results) -> xr.Dataset:
+def growth(results: Results, along: str | None = None) -> xr.Dataset:
     """Whether KL_d bends up: its gain over the last quarter of the depths against the quarter before.
 
     `growth` is (later - earlier) / (later + earlier): positive if the steps grow, as they do above the
@@ -25,7 +26,8 @@ def growth(results: Results) -> xr.Dataset:
         step, variance = data.kl - data.kl.shift(d=1), data.kl_stderr**2 + data.kl_stderr.shift(d=1) ** 2
     # Along s, compare like with like: use the greatest depth that every finished value of s has reached.
     reached = data.d.where(step.notnull()).max("d")
-    depth = reached.min("s") if "s" in reached.dims else reached
+    axis = along or correlation_axis(data)
+    depth = reached.min(axis) if axis else reached
     quarter = depth // 4
     later, earlier = ((data.d > depth - k * quarter) & (data.d <= depth - (k - 1) * quarter) for k in (1, 2))
     (late, late_variance), (early, early_variance) = (
@@ -38,20 +40,22 @@ def growth(results: Results) -> xr.Dataset:
     return found.where((depth >= FEWEST_DEPTHS) & reached.notnull()).assign(depth=depth).drop_attrs()
 
 
-def tree_threshold(results: Results, *, confidence: float = 0.95) -> xr.Dataset:
+def tree_threshold(results: Results, *, confidence: float = 0.95, along: str | None = None) -> xr.Dataset:
     """`s_c`, where KL_d turns from concave to convex at the greatest `depth`, with `s_low` and `s_high`.
 
     The interval covers sampling error only; a finite depth shifts the estimate too. `verdict` is "located",
-    or says why `s_c` is NaN. `unfinished` counts the values of s left out.
+    or says why `s_c` is NaN. `unfinished` counts the values of s left out. `along` is as in `crossover`.
     """
     checks.real("confidence", confidence, "between 0 and 1", lambda x: 0 < x < 1)
-    rates = growth(as_dataset(results, "s").sortby("s").compute())
+    data = as_dataset(results)
+    axis = threshold_axis(data, along)
+    rates = growth(data.sortby(axis).compute(), axis)
 
-    def along(rate: np.ndarray, error: np.ndarray) -> tuple[float, float, float, str]:
+    def locate(rate: np.ndarray, error: np.ndarray) -> tuple[float, float, float, str]:
         known = np.isfinite(rate + error)
         if known.sum() < 2:
             return NO_DATA
-        s, rate, error = rates.s.values[known], rate[known], error[known]
+        s, rate, error = rates[axis].values[known], rate[known], error[known]
         noise = np.random.default_rng(0).standard_normal((5 * RESAMPLES, len(s)))
         found = crossings(s, np.vstack((rate, rate + error * noise)), last=True)
         value, low, high, verdict = with_interval(found[0], found[1:], confidence)
@@ -61,14 +65,14 @@ def tree_threshold(results: Results, *, confidence: float = 0.95) -> xr.Dataset:
         return value, low, high, verdict
 
     parts = xr.apply_ufunc(
-        along,
+        locate,
         rates.growth,
         rates.growth_stderr,
-        input_core_dims=[["s"]] * 2,
+        input_core_dims=[[axis]] * 2,
         output_core_dims=[[]] * 4,
         vectorize=True,
         output_dtypes=[float, float, float, object],
     )
     found = dict(zip(("s_c", "s_low", "s_high", "verdict"), parts, strict=True))
-    extra = {"depth": rates.depth, "unfinished": rates.growth.isnull().sum("s")}
-    return xr.Dataset(found | extra, attrs={"confidence": confidence})
+    extra = {"depth": rates.depth, "unfinished": rates.growth.isnull().sum(axis)}
+    return xr.Dataset(found | extra, attrs={"confidence": confidence, "along": axis})
