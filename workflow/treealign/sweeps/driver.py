@@ -20,7 +20,8 @@ from ..store.group import Group
 from ..store.reading import open_results, read_group
 from ..store.revisions import revision_notice
 from ..store.writing import Writer
-from .compiling import compile_kernels
+from ..terminal import speaking_if_interactive
+from .compiling import PILOTS, Compilation, steps_of
 from .execution import Execution
 from .live import LivePage
 from .plan import Plan
@@ -73,12 +74,12 @@ def stage_requests(sweep: Sweep, store: Path) -> Iterator[Sequence[Request]]:
         requests = following
 
 
-def drive(sweep: Sweep, out: Path, site: Site) -> int:
-    """Returns the number of tasks that failed."""
+def drive(sweep: Sweep, out: Path, site: Site, reports: bool = False) -> int:
+    """Returns the number of tasks that failed. `reports` tells the live page that a report will follow."""
     try:
-        with Writer(out) as writer:
+        with speaking_if_interactive(), Writer(out) as writer:
             _mention_revisions([it for it in sweep.requests if not it.recompute], out)
-            failures = _run_stages(sweep, writer, site)
+            failures = _run_stages(sweep, writer, site, reports)
             _mention_revisions([it for it in sweep.requests if it.recompute], out)  # those that it left
             return failures
     except interrupts.Stopped as stop:
@@ -92,15 +93,16 @@ def _mention_revisions(requests: Sequence[Request], store: Path) -> None:
             log.warning("%s.", notice)
 
 
-def _run_stages(sweep: Sweep, writer: Writer, site: Site) -> int:
+def _run_stages(sweep: Sweep, writer: Writer, site: Site, reports: bool) -> int:
     out, provenance, page = writer.path, None, None
     with contextlib.ExitStack() as stack:
         stack.callback(site.close)
         for requests in stage_requests(sweep, out):
             plan = Plan(requests, out)
+            compilation = stack.enter_context(Compilation(map(steps_of, plan.unfinished)))
+            compilation.wait(PILOTS)
             if plan.costs:
                 site.admit(plan.demand)
-                compile_kernels(plan.costs)
             if provenance is None:
                 stack.enter_context(interrupts.stopping_on_signals())
                 stack.callback(interrupts.deferred()(site.close))  # again, where no signal can cut it short
@@ -115,8 +117,9 @@ def _run_stages(sweep: Sweep, writer: Writer, site: Site) -> int:
                 with interrupts.deferred():  # a cluster that is half made cannot be closed
                     client = site.start()
                 until_recorded.enter_context(interrupts.needed())
-                page = LivePage(client, sweep, out)
+                page = stack.enter_context(LivePage(client, sweep, out, reports))
                 log.info("Dashboard: %s   This sweep: %s", client.dashboard_link, page.link)
+            compilation.wait()
             progress = provenance.follow(Progress(plan), site)
             tick = functools.partial(_tick, provenance, page, progress)
             try:
@@ -124,7 +127,7 @@ def _run_stages(sweep: Sweep, writer: Writer, site: Site) -> int:
                     Execution(plan, groups, site, site.client, progress).run(tick)
             except WorkError as error:
                 raise WorkError(f"{error}. {RESUME}") from None
-            page.refresh(progress, force=True)
+            page.refresh(progress)
         if page is None:
             log.info("Nothing to compute: %s already has it all.", out)
         assert provenance

@@ -34,14 +34,14 @@ class Plan:
             if stored:
                 stored.layout | work.layout  # raises if that is too large
 
+    @property
+    def unfinished(self) -> list[Request]:
+        return [work.request for work in self.works.values() if work.missing.any()]
+
     @cached_property
     def costs(self) -> dict[str, Costs]:
         """Of the tables that have work left."""
-        return {
-            table: estimate(work.request, EXPERIMENTS[table].pilot)
-            for table, work in self.works.items()
-            if work.missing.any()
-        }
+        return {it.table: estimate(it, EXPERIMENTS[it.table].pilot) for it in self.unfinished}
 
     @property
     def seconds(self) -> float:
