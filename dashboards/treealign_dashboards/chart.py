@@ -1,7 +1,8 @@
 """A chart as plain data. matplotlib draws it for print, and the pages draw it with plotly."""
 
-import json
-from collections.abc import Iterable, Mapping
+import hashlib
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +18,10 @@ AXIS_LABELS = {
     "d": "depth d",
     "n": "vertices n",
     "rho": "weight correlation ρ",
+    "s_a": "share of edges that A keeps, s_a",
+    "s_b": "share of edges that B keeps, s_b",
+    "known": "share of pairs known",
+    "threshold": "threshold on the posterior",
 }
 
 
@@ -31,6 +36,11 @@ class Series:
     high: np.ndarray | None = None
     guide: bool = False
     colour: int | None = None  # in the palette; by default the series' own position
+    hollow: np.ndarray | None = None  # true for the points to be read with care
+
+    @property
+    def has_points(self) -> bool:
+        return bool(np.isfinite(self.y).any())
 
 
 @dataclass(frozen=True)
@@ -58,6 +68,14 @@ class Chart:
     log_x: bool = False
     log_y: bool = False
     note: str = ""
+    section: str = ""  # of a page; a chart with none is only drawn for print
+    even_x: np.ndarray | None = None  # values to be spaced evenly along x
+
+    @property
+    def has_results(self) -> bool:
+        if self.heat:
+            return bool(np.isfinite(self.heat.z).any())
+        return any(it.has_points and not it.guide for it in self.series)
 
     @property
     def caption(self) -> str:
@@ -74,18 +92,27 @@ def curve(label: str, data: xr.Dataset, name: str, **style: Any) -> Series:
     return Series(label, data[data[name].dims[0]].values, y, y - error, y + error, **style)
 
 
+def axis_label(axis: str) -> str:
+    return AXIS_LABELS.get(axis, axis)
+
+
 def setting(axis: str, value: Any) -> str:
-    return f"{NAMES.get(axis, axis)} = {value:g}"
+    return f"{NAMES.get(axis, axis)} = {value:.7g}"
 
 
-def to_json(charts: Iterable[Chart]) -> str:
-    """Safe inside a script element."""
+def choice_of(point: Mapping[str, Any]) -> dict[str, str]:
+    return {NAMES.get(axis, axis): f"{value:.12g}" for axis, value in point.items()}
 
-    def plain(value: Any) -> Any:
-        if not isinstance(value, np.ndarray):
-            return vars(value) | ({"caption": value.caption} if isinstance(value, Chart) else {})
-        if value.ndim > 1:
-            return list(value)
-        return [float(f"{it:.6g}") if np.isfinite(it) else None for it in value.tolist()]
 
-    return json.dumps({"palette": PALETTE, "charts": list(charts)}, default=plain).replace("<", "\\u003c")
+def file_name(text: str) -> str:
+    """Plain enough for any file system and for a link. Different texts get different names."""
+    plain = re.sub(r"[^\w.-]+", "_", text, flags=re.ASCII)[:120]
+    digest = hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:6]
+    return text if plain == text else f"{plain}-{digest}"
+
+
+def cell_edges(centres: np.ndarray) -> np.ndarray:
+    if len(centres) == 1:
+        return centres[0] + np.array([-0.05, 0.05])
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate(([2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]))

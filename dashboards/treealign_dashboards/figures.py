@@ -1,51 +1,80 @@
-"""Draw charts for print."""
+"""Draw charts for print.
+
+Panels have fixed margins. matplotlib's own layout draws everything twice more for each file.
+"""
 
 import math
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from .chart import PALETTE, Chart, Heat
+from .chart import PALETTE, Chart, Heat, Series, cell_edges
 
 MARKERS = "os^Dv<>P"
+WIDTH, HEIGHT = 5.6, 4.3  # of a panel, in inches as all below
+LEFT, RIGHT, BOTTOM, TOP, TITLE_LINE = 0.85, 0.2, 0.55, 0.15, 0.17
+BAR, BAR_GAP, BAR_TEXT = 0.15, 0.1, 0.45  # of the colours of a heat map
+LEGEND_LINE, LETTER, HANDLE = 0.22, 0.075, 0.65
+TITLE_LETTERS, MOST_TICKS = 60, 12
 
 
 def draw(charts: Sequence[Chart]) -> Figure:
-    """One panel each."""
+    """One panel each. Panels with the same curves share a legend below them, which also saves a third."""
     columns = len(charts) if len(charts) <= 3 else 2 if len(charts) == 4 else 3
     rows = math.ceil(len(charts) / columns)
-    figure = Figure(figsize=(5.6 * columns, 4.3 * rows), layout="constrained")
-    for position, chart in enumerate(charts, 1):
-        _panel(figure.add_subplot(rows, columns, position), chart)
+    shared = _shared_labels(charts)
+    per_line = max(int(WIDTH * columns / (LETTER * max(map(len, shared), default=0) + HANDLE)), 1)
+    foot = LEGEND_LINE * (math.ceil(len(shared) / per_line) + 0.5) if shared else 0
+    size = np.array([WIDTH * columns, HEIGHT * rows + foot])
+    figure = Figure(figsize=tuple(size))
+    titles = [_title(chart) for chart in charts]
+    height = HEIGHT - BOTTOM - TOP - TITLE_LINE * max(title.count("\n") + 1 for title in titles)
+
+    def add_axes(left: float, bottom: float, width: float) -> Axes:
+        return figure.add_axes(tuple(np.array([left, bottom, width, height]) / np.tile(size, 2)))
+
+    lines: dict[str, Line2D] = {}
+    for position, (chart, title) in enumerate(zip(charts, titles, strict=True)):
+        row, column = divmod(position, columns)
+        left, bottom = column * WIDTH + LEFT, (rows - 1 - row) * HEIGHT + BOTTOM + foot
+        width = WIDTH - LEFT - RIGHT - (BAR + BAR_GAP + BAR_TEXT if chart.heat else 0)
+        axes = add_axes(left, bottom, width)
+        _panel(axes, chart, title)
+        if chart.heat:
+            _heat(axes, add_axes(left + width + BAR_GAP, bottom, BAR), chart, chart.heat)
+        lines |= (own := _labelled_lines(axes))
+        if own and not shared:
+            place: Any = "lower left" if chart.heat else "best"
+            axes.legend(own.values(), own, fontsize=8, loc=place, framealpha=0.9)
+    if shared:
+        figure.legend(lines.values(), lines, loc="lower center", ncols=per_line, fontsize=9, frameon=False)
     return figure
 
 
-def _panel(axes: Axes, chart: Chart) -> None:
+def _title(chart: Chart) -> str:
+    """If it is too long for a line, the choice gets one of its own."""
+    choice = chart.caption.removeprefix(chart.title).strip()
+    parts = [chart.caption] if len(chart.caption) <= TITLE_LETTERS else [chart.title, choice]
+    return "\n".join(line for part in parts for line in textwrap.wrap(part, TITLE_LETTERS))
+
+
+def _panel(axes: Axes, chart: Chart, title: str) -> None:
     for position, series in enumerate(chart.series):
-        index = (position if series.colour is None else series.colour) % len(PALETTE)
-        if series.guide:
-            axes.plot(
-                series.x,
-                series.y,
-                "--",
-                color=PALETTE[index],
-                linewidth=2 if chart.heat else 1.3,
-                label=series.label,
-            )
-            continue
-        bars = None if series.low is None else np.abs(np.array([series.low, series.high]) - series.y)
-        style = {"marker": MARKERS[index], "markersize": 3.5, "linewidth": 1.1, "capsize": 2}
-        axes.errorbar(series.x, series.y, bars, color=PALETTE[index], label=series.label, **style)  # type: ignore[arg-type]
-    if chart.heat:
-        _heat(axes, chart.heat)
-    else:
+        _series(axes, chart, series, (position if series.colour is None else series.colour) % len(PALETTE))
+    # Given their places, the title and the labels need not measure every tick.
+    axes.set_title(_literal(title), fontsize=10, y=1.0)
+    axes.set(xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))
+    axes.xaxis.set_label_coords(0.5, -0.085)
+    axes.yaxis.set_label_coords(-0.13, 0.5)
+    axes.locator_params(nbins=6)
+    if not chart.heat:
         axes.grid(alpha=0.25)
-    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
-    axes.set_title(textwrap.fill(chart.caption, 64), fontsize=10)
     if chart.log_y:
         axes.set_yscale("log")
     if chart.log_x:
@@ -53,21 +82,56 @@ def _panel(axes: Axes, chart: Chart) -> None:
         ticks = np.unique(np.concatenate([series.x for series in chart.series]))
         axes.set_xticks(ticks, [f"{it:g}" for it in ticks], fontsize=10 if len(ticks) < 8 else 8)
         axes.xaxis.set_minor_locator(NullLocator())
+    elif chart.even_x is not None:
+        shown = np.arange(0, len(chart.even_x), math.ceil(len(chart.even_x) / MOST_TICKS))
+        axes.set_xticks(
+            shown, [f"{it:g}" for it in chart.even_x[shown]], fontsize=10 if len(shown) < 8 else 8
+        )
     elif chart.series and all(series.x.dtype.kind == "i" for series in chart.series):
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    if any(series.label for series in chart.series):
-        axes.legend(fontsize=8, loc="lower left" if chart.heat else "best", framealpha=0.9)
+        axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
 
 
-def _heat(axes: Axes, heat: Heat) -> None:
-    x, y = _cell_edges(heat.x), _cell_edges(heat.y)
+def _labelled_lines(axes: Axes) -> dict[str, Line2D]:
+    return {_literal(label): line for line in axes.lines if (label := line.get_gid())}
+
+
+def _shared_labels(charts: Sequence[Chart]) -> set[str]:
+    """Of alternatives of one chart, if each label has one colour in all of them. Otherwise none."""
+    pairs = {(series.label, series.colour) for chart in charts for series in chart.series if series.label}
+    labels = {label for label, _ in pairs}
+    alternatives = all(chart.name and chart.name == charts[0].name for chart in charts)
+    return labels if alternatives and len(labels) == len(pairs) == len({it for _, it in pairs}) else set()
+
+
+def _series(axes: Axes, chart: Chart, series: Series, index: int) -> None:
+    x, colour = _places(chart, series.x), PALETTE[index]
+    if series.guide:
+        axes.plot(x, series.y, "--", color=colour, linewidth=2 if chart.heat else 1.3, gid=series.label)
+        return
+    style: dict[str, Any] = {
+        "color": colour,
+        "marker": MARKERS[index],
+        "markersize": 5 if chart.heat else 3.5,
+    }
+    axes.plot(x, series.y, linewidth=1.6 if chart.heat else 1.1, gid=series.label, **style)
+    if series.low is not None and series.high is not None:  # one broken line costs less than `errorbar`
+        ends = np.column_stack((series.low, series.high, np.full(len(x), np.nan))).ravel()
+        axes.plot(np.repeat(x, 3), ends, color=colour, linewidth=1.1, marker="_", markersize=4)
+    if series.hollow is not None and series.hollow.any():
+        axes.plot(x[series.hollow], series.y[series.hollow], linestyle="", markerfacecolor="white", **style)
+
+
+def _heat(axes: Axes, bar: Axes, chart: Chart, heat: Heat) -> None:
+    x, y = cell_edges(_places(chart, heat.x)), cell_edges(heat.y)
     mesh = axes.pcolormesh(x, y, heat.z, cmap="viridis", vmin=0, vmax=1, rasterized=True)
-    axes.figure.colorbar(mesh, ax=axes, label=heat.label)
+    axes.figure.colorbar(mesh, cax=bar, label=heat.label)
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
 
 
-def _cell_edges(centres: np.ndarray) -> np.ndarray:
-    if len(centres) == 1:
-        return centres[0] + np.array([-0.05, 0.05])
-    middles = (centres[1:] + centres[:-1]) / 2
-    return np.concatenate(([2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]))
+def _places(chart: Chart, x: np.ndarray) -> np.ndarray:
+    return x if chart.even_x is None else np.interp(x, chart.even_x, np.arange(len(chart.even_x)))
+
+
+def _literal(text: str) -> str:
+    """matplotlib would read a user's dollar signs as TeX, and cannot draw a byte that was not decoded."""
+    return text.replace("$", r"\$").encode(errors="replace").decode()

@@ -1,6 +1,5 @@
 """The report: one self-contained page, with figures and tables beside it."""
 
-import itertools
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,10 +8,11 @@ from typing import Any
 
 import xarray as xr
 
-from .chart import Chart, to_json
-from .charts import Summary, all_charts, default_choice, nearest
-from .figures import draw
+from .chart import NAMES, Chart
+from .charts import all_charts, default_choice, nearest, page_content
+from .findings import Findings
 from .pages import render
+from .printing import ENDINGS
 
 TABLES = {
     "means": "means",
@@ -21,42 +21,44 @@ TABLES = {
     "power_law": "power-law",
     "threshold": "threshold",
 }
+MOST_PANELS, MOST_LISTED = 6, 6  # in a figure; values of an axis, in "What was run"
 
 
-def write_page(
-    folder: Path,
-    title: str,
-    summaries: Mapping[str, Summary],
-    history: Sequence[Mapping[str, Any]],
-    notices: Sequence[str],
-) -> Path:
-    charts = all_charts(summaries)
-    choice, figures = default_choice(charts), []
-    for name, group in itertools.groupby(
-        sorted(charts, key=lambda chart: chart.name), lambda chart: chart.name
-    ):
-        figure = draw(_panels(list(group), choice))
-        for ending in ("png", "pdf"):
-            figure.savefig(folder / f"{name}.{ending}", dpi=130)
-        figures.append(name)
-    tables = []
-    for name, data in _tables(summaries):
-        frame = data.to_dataframe() if data.sizes else data.expand_dims("row").to_dataframe()
-        frame.to_csv(folder / name, float_format="%.10g", chunksize=50_000)
-        tables.append(name)
-    runs = [{**run, "sweep": json.dumps(run["sweep"], indent=1, ensure_ascii=False)} for run in history]
-    page = render(
-        "report.html",
-        title=title,
-        charts=to_json(charts),
-        choice=choice,
-        figures=figures,
-        tables=tables,
-        runs=runs,
-        notices=notices,
-    )
-    (folder / "index.html").write_text(page, "utf-8")
-    return folder / "index.html"
+class Report:
+    def __init__(self, everything: Sequence[Findings]) -> None:
+        self.everything, self.charts = everything, all_charts(everything)
+        alternatives: dict[str, list[Chart]] = {}
+        for chart in self.charts:
+            alternatives.setdefault(chart.name, []).append(chart)
+        choice = default_choice(self.charts)
+        self.figures = {name: _panels(charts, choice) for name, charts in alternatives.items()}
+        self.tables = dict(table for found in everything for table in _tables(found))
+
+    @property
+    def figure_files(self) -> list[str]:
+        return [f"{name}.{ending}" for name in self.figures for ending in ENDINGS]
+
+    def write_page(
+        self, folder: Path, title: str, history: Sequence[Mapping[str, Any]], notices: Sequence[str]
+    ) -> None:
+        runs = [{**run, "sweep": json.dumps(run["sweep"], indent=1, ensure_ascii=False)} for run in history]
+        page = render(
+            "report.html",
+            title=title,
+            content=page_content(self.everything, self.charts),
+            empty=not self.charts,
+            groups=[_description(found) for found in self.everything],
+            figures=self.figures,
+            tables=self.tables,
+            runs=runs,
+            notices=notices,
+        )
+        (folder / "index.html").write_text(page, "utf-8", "replace")
+
+    def write_tables(self, folder: Path) -> None:
+        for name, data in self.tables.items():
+            frame = data.to_dataframe() if data.sizes else data.expand_dims("row").to_dataframe()
+            frame.to_csv(folder / name, float_format="%.10g", chunksize=50_000)
 
 
 def own_files(folder: Path) -> list[Path]:
@@ -70,16 +72,35 @@ def own_files(folder: Path) -> list[Path]:
 
 
 def _panels(charts: list[Chart], choice: Mapping[str, str]) -> list[Chart]:
-    """A panel for each n of a phase diagram, and for each λ of the others; at most six."""
+    """A panel for each n of a heat map, and for each λ of the others."""
     key = "n" if charts[0].heat else "λ"
     values = list(dict.fromkeys(chart.choice.get(key, "") for chart in charts))
-    return [nearest(charts, {**choice, key: value}) for value in values[:: -(-len(values) // 6)]]
+    return [nearest(charts, {**choice, key: value}) for value in values[:: -(-len(values) // MOST_PANELS)]]
 
 
-def _tables(summaries: Mapping[str, Summary]) -> Iterator[tuple[str, xr.Dataset]]:
-    for kind, summary in summaries.items():
-        for part in (it for it in TABLES if it in summary and (it != "best" or "depth" in summary[it])):
-            data = summary[part]
-            yield f"{kind}-{TABLES[part]}.csv", data.drop_dims("threshold", errors="ignore")
-            if part == "means" and "threshold" in data.dims:
-                yield f"{kind}-thresholded.csv", data[[it for it in data if "threshold" in data[it].dims]]
+def _tables(found: Findings) -> Iterator[tuple[str, xr.Dataset]]:
+    summary = found.summary
+    for part in (it for it in TABLES if it in summary and (it != "best" or "depth" in summary[it])):
+        data = summary[part]
+        yield f"{found.name(TABLES[part])}.csv", data.drop_dims("threshold", errors="ignore")
+        if part == "means" and "threshold" in data.dims:
+            yield (
+                f"{found.name('thresholded')}.csv",
+                data[[it for it in data if "threshold" in data[it].dims]],
+            )
+
+
+def _description(found: Findings) -> dict[str, str]:
+    means = found.summary["means"]
+    axes = []
+    for axis in (it for it in (*found.sizes, "d") if it in means.coords):
+        values = [f"{it:.7g}" for it in means[axis].values]
+        listed = f"{values[0]} to {values[-1]} ({len(values)} values)"
+        axes.append(f"{NAMES.get(axis, axis)} = {listed if len(values) > MOST_LISTED else ', '.join(values)}")
+    counts = (means.seeds if found.has_runs else means.samples).max("d" if "d" in means.dims else [])
+    return {
+        "method": found.label,
+        "model": ", ".join(f"{key} = {value}" for key, value in found.ensemble.items()),
+        "grid": "; ".join(axes),
+        "count": f"{int(counts.sum()):,} {'runs' if found.has_runs else 'samples'}",
+    }

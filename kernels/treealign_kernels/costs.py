@@ -15,10 +15,8 @@ from .compiled.jit import entry
 from .compiled.vectors import LANES
 from .graph.graph import Graph
 from .matching.budgets import usual_work
-from .models.catalogue import build_model
 from .models.model import Model
-from .scores.observables import observe
-from .scores.schedule import Schedule, schedule
+from .scores.schedule import Schedule
 from .trees.divergence import draw_pair, tree_key
 from .trees.generations import generations, last_cut
 from .trees.likelihood import KEPT_ROWS
@@ -32,6 +30,8 @@ GENERATION, VERTEX, WEIGHTED_SAMPLE = 3e-6, 90e-9, 100e-6
 MATCHING_RUN, MATCHING_WORK = 0.2, 1e-8  # the second is for each unit of matching.budgets
 GENERAL = 1.6  # a general model's rescaling, as a factor
 PILOT_VERTICES, PILOT_SAMPLES = 2_000_000, 300
+PROBE_SIZE, PROBE_PASSES, PROBES = 2048, 64, 1500
+PROBE_SECONDS = 100e-6  # on the reference core
 MOST_COLUMNS = 200  # larger blocks are counted as this large, which is hopeless enough
 
 
@@ -134,14 +134,28 @@ def _count_shapes(a: Tree, b: Tree, shapes: Floats, steps: Floats) -> None:
                     shapes[here.classes.start[k + 1] - here.classes.start[k], width] += widths[width]
 
 
+@entry
+def _probe(values: Floats, order: Indices, passes: int) -> float:
+    """What the kernels mostly do: gather, multiply and add, within the core's cache."""
+    total = 0.0
+    for _ in range(passes):
+        for at in range(len(order)):
+            values[at] = 0.5 * values[at] + 0.25 * values[order[at]] + 0.25
+        total += values[0]
+    return total
+
+
 @functools.cache
 def slowness() -> float:
-    """This machine's time for one small run, over the estimate."""
-    model = build_model({"lam": 2.5, "s": 0.7})
-    pair, times = model.pair(300, 0), []
-    for _ in range(4):
+    """This machine's time for a small loop, over the reference core's.
+
+    Other programs only ever add to a time, and seldom interrupt a short one. So the least of many short times
+    is the same on a busy machine as on an idle one.
+    """
+    values, order = np.ones(PROBE_SIZE), np.random.default_rng(0).permutation(PROBE_SIZE).astype(np.int32)
+    times = []
+    for _ in range(PROBES):
         started = time.perf_counter()
-        plan = schedule(pair.a, pair.b, model, 8)
-        observe(pair, model, plan, False)
+        _probe(values, order, PROBE_PASSES)
         times.append(time.perf_counter() - started)
-    return float(np.median(times[1:])) / graph_seconds(plan)
+    return min(times) / PROBE_SECONDS

@@ -52,20 +52,23 @@ def write_whole(path: Path, data: bytes, option: str = "--out") -> None:
 
 @contextlib.contextmanager
 def replacing_own_files(
-    folder: Path, unlisted: Callable[[Path], Iterable[Path]], cure: str = "choose another --out"
+    folder: Path,
+    unlisted: Callable[[Path], Iterable[Path]],
+    cure: str = "choose another --out",
+    later: Iterable[str] = (),
 ) -> Iterator[Path]:
     """Yields an empty folder, whose files then move to `folder`: all of them, or none if one would
-    replace a file that is not as treealign left it.
+    replace a file that is not as treealign left it. So too if a file that is to come `later` would.
 
     Version 0.1 kept no list. Where there is none, `unlisted(folder)` names the files that it wrote.
     """
-    listing = folder / WRITTEN
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as name:
         yield Path(name)
         fresh = {path: _line(path) for path in sorted(Path(name).iterdir())}
+        listing = folder / WRITTEN
         listed = set(listing.read_text("utf-8", "replace").splitlines()) if listing.exists() else set()
         ours = (listed or {_line(it) for it in unlisted(folder) if it.is_file()}) | set(fresh.values())
-        for target in (folder / path.name for path in fresh):
+        for target in (folder / it for it in (*(path.name for path in fresh), *later)):
             if os.path.lexists(target) and not (target.is_file() and _line(target) in ours):
                 raise InputError(f"{target} is not treealign's, or was edited; move it away, or {cure}")
         with listing.open("a", encoding="utf-8") as file:  # first, so that a kill leaves no file unlisted

@@ -1,26 +1,36 @@
-"""From a store to its report."""
+"""From stores to their report."""
 
+import contextlib
 import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 import xarray as xr
 
+from treealign_dashboards.chart import file_name
+from treealign_dashboards.findings import Findings
 from treealign_kernels.trees.exact import OTTER
 
-from . import analysis
-from .analysis.bounds import is_poisson
+from . import analysis, machine
+from .analysis.axes import correlation_axis, degree_law, model_of
 from .analysis.crossing import VERDICTS
 from .errors import InputError, WorkError
 from .outputs import refuse_input_as_output, replacing_own_files
 from .store.reading import open_results
 from .store.revisions import revision_notice
+from .terminal import progress_bar
 
 MOST_FITTED = 20_000  # points; the bootstrap of a larger grid is left to the user
+MOST_NAMED = 3  # stores in the name of a report's folder
+FINITE_SIZE = "below λs = 1, so an effect of finite n"
+FIGURES_BAR = "Drawing the figures: {n}/{total} [{elapsed}]"
+
+Location = str | os.PathLike[str]
 
 
 def _summarise_samples(data: xr.Dataset, fits: bool) -> dict[str, xr.Dataset]:
     summary = {"means": data.drop_vars("ledger", errors="ignore")}
-    if fits:
+    if fits and correlation_axis(data):
         summary["threshold"] = analysis.tree_threshold(data)
         if _has_bounds(data) and data.sizes["lam"] <= 50:
             summary["threshold"] = summary["threshold"].merge(analysis.tree_bounds(data))
@@ -28,6 +38,8 @@ def _summarise_samples(data: xr.Dataset, fits: bool) -> dict[str, xr.Dataset]:
 
 
 def _summarise_runs(data: xr.Dataset, fits: bool) -> dict[str, xr.Dataset]:
+    if set(data.overlap.dims) <= {"d", "seed"}:  # a user's sampler may have no axis, and a chart needs one
+        data = data.expand_dims(point=[1])
     means = analysis.seed_means(data)
     summary = {"means": means, "best": analysis.best_depth(means)}
     if "matrix_loss" in means:
@@ -35,51 +47,108 @@ def _summarise_runs(data: xr.Dataset, fits: bool) -> dict[str, xr.Dataset]:
             means[["matrix_loss", "matrix_loss_stderr"]], "matrix_loss"
         )
     if fits and summary["best"].overlap.size <= MOST_FITTED:
-        summary["crossover"] = analysis.crossover(data)
-        if data.sizes["n"] > 1 and "d" in data.dims:
+        if correlation_axis(data):
+            summary["crossover"] = analysis.crossover(data)
+        if data.sizes.get("n", 1) > 1 and "d" in data.dims:
             summary["power_law"] = analysis.power_law(means)
     if _has_bounds(data):
-        summary["bound"] = analysis.overlap_bound(data).assign_attrs(otter=OTTER)
+        summary["bound"] = analysis.overlap_bound(data)
     return summary
 
 
 def _has_bounds(data: xr.Dataset) -> bool:
-    return is_poisson(data) and "lam" in data.dims
+    return degree_law(data) == "poisson" and "lam" in data.dims
 
 
 SUMMARIES = {"alignment": _summarise_runs, "tree": _summarise_samples, "matching": _summarise_runs}
 
 
-def summarise(table: str, data: xr.Dataset, fits: bool = True) -> dict[str, xr.Dataset]:
-    """What the charts of one group show."""
+def summarise(table: str, data: xr.Dataset, fits: bool = True, store: str = "") -> Findings:
+    """What the charts of one group show. `store` names it among several."""
     summary = SUMMARIES[table](data, fits)
     for part in summary.values():
         if "verdict" in part:
-            part["reason"] = xr.apply_ufunc(
-                VERDICTS.get, part.verdict, vectorize=True, output_dtypes=[object]
-            )
-    return summary
+            reason = xr.apply_ufunc(VERDICTS.get, part.verdict, vectorize=True, output_dtypes=[object])
+            part["reason"] = reason.where(~part.finite_size, FINITE_SIZE) if "finite_size" in part else reason
+    prefix = f"{file_name(store)}-" if store else ""
+    return Findings(table, model_of(data), summary, degree_law(data), OTTER, store, prefix)
 
 
-def write_report(store: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
+def report_folder(stores: Sequence[Location]) -> Path:
+    """By default: beside the first store."""
+    paths = [Path(os.path.abspath(store)) for store in stores]
+    name = "-vs-".join(path.stem for path in paths) if len(paths) <= MOST_NAMED else "comparison"
+    return paths[0].with_name(f"{name}-report")
+
+
+def write_report(store: Location | Iterable[Location], out: Location | None = None) -> Path:
     """Write index.html, figures and tables of means to the folder `out`, by default beside the store.
 
-    Returns the path of index.html. Raises InputError rather than replace a file that it did not write.
+    Given a list of stores, the report compares them. Returns the path of index.html. Raises InputError
+    rather than replace a file that it did not write.
     """
-    from treealign_dashboards.report import own_files, write_page
+    stores = list(store) if isinstance(store, Iterable) and not isinstance(store, str) else [store]
+    if not stores or not all(isinstance(it, str | os.PathLike) for it in stores):
+        raise InputError("store: must be the path of a store, or a list of such paths")
+    return write_in_steps(stores, out, lambda _: None)
 
-    path, results = Path(store).absolute(), open_results(store)
-    folder = path.with_name(f"{path.stem}-report") if out is None else Path(out)
-    refuse_input_as_output(folder, [store])
+
+def write_in_steps(
+    stores: Sequence[Location], out: Location | None, page_ready: Callable[[Path], None]
+) -> Path:
+    """The page comes first, since it needs none of the files that it links to."""
+    from treealign_dashboards.printing import save_figures
+    from treealign_dashboards.report import Report
+
+    results = dict(zip(_names(stores), map(open_results, stores), strict=True))
+    folder = report_folder(stores) if out is None else Path(out)
+    refuse_input_as_output(folder, stores)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}; choose another --out") from None
-    summaries = {name: summarise(name, group.to_dataset()) for name, group in results.children.items()}
-    notices = [it for name in summaries if (it := revision_notice(name, results[name].to_dataset()))]
+    groups = [
+        (name, table, it.to_dataset()) for name in results for table, it in results[name].children.items()
+    ]
+    report = Report([summarise(table, data, store=name) for name, table, data in groups])
+    notices = [
+        f"{name}: {notice}" if name else notice
+        for name, table, data in groups
+        if (notice := revision_notice(table, data))
+    ]
+    history = [{**run, "store": name} for name, it in results.items() for run in it.attrs["history"]]
+    title = ", ".join(results) or Path(stores[0]).absolute().name
+
+    with _replacing(folder, [*report.tables, *report.figure_files]) as draft:
+        report.write_page(draft, title, history, notices)
+    page_ready(folder / "index.html")
+    with _replacing(folder) as draft, progress_bar(len(report.figures), FIGURES_BAR) as bar:
+        report.write_tables(draft)
+        save_figures(draft, report.figures, machine.cores(), bar.update)
+    return folder / "index.html"
+
+
+def _names(stores: Sequence[Location]) -> list[str]:
+    """As short as tells them apart. A single store needs none."""
+    paths = [Path(os.path.abspath(store)) for store in stores]
+    if len({os.path.realpath(path) for path in paths}) < len(paths):
+        raise InputError("a store is given twice; list each once")
+    if len(paths) == 1:
+        return [""]
+    names, depth = [path.stem for path in paths], 0
+    while len(set(names)) < len(names):
+        depth += 1
+        names = ["/".join(path.parts[-depth:]) for path in paths]
+    return names
+
+
+@contextlib.contextmanager
+def _replacing(folder: Path, later: Iterable[str] = ()) -> Iterator[Path]:
+    from treealign_dashboards.report import own_files
+
     try:
-        with replacing_own_files(folder, own_files, "give `treealign report` another --out") as draft:
-            return folder / write_page(draft, path.name, summaries, results.attrs["history"], notices).name
+        with replacing_own_files(folder, own_files, "give `treealign report` another --out", later) as draft:
+            yield draft
     except OSError as error:
         raise WorkError(
             f"cannot write the report to {folder}: {error.strerror}; the store is intact"

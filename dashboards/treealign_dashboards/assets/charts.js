@@ -1,93 +1,71 @@
-// Draws the charts of chart.py, with a selector for each key of their choices.
+// Lays out what charts.py's `page_content` describes: sections of figures, and a selector for each axis.
 
-const chosen = {};
+const chosen = new Map(); // only what the reader has picked; the rest follows the content's own choice
+const figures = new Map(); // by name: the element, and the chart that it shows
 let shown = null;
 
-function make(tag, properties) {
-  return Object.assign(document.createElement(tag), properties);
+const choiceOf = key => chosen.get(key) ?? shown.choice[key];
+
+function showCharts(content) {
+  shown = content;
+  showSelectors();
+  layOut();
+  drawAll();
 }
 
-function showCharts(content, defaults) {
-  shown = content;
-  for (const [key, fallback] of Object.entries(defaults)) {
-    const values = [...new Set(content.charts.map(chart => chart.choice[key]).filter(Boolean))];
+function showSelectors() {
+  for (const key of Object.keys(shown.choice)) {
+    const values = [...new Set(shown.charts.map(chart => chart.choice[key]).filter(Boolean))];
     values.sort((a, b) => (a === "best" ? -1 : b === "best" ? 1 : a - b));
-    if (!values.includes(chosen[key])) chosen[key] = fallback;
+    if (values.length < 2) continue;
     let select = document.getElementById(`select-${key}`);
     if (!select) {
-      select = make("select", { id: `select-${key}`, onchange: () => { chosen[key] = select.value; drawAll(); } });
-      const label = make("label", { textContent: `${key} ` });
-      label.append(select);
-      document.getElementById("selectors").append(label);
+      select = make("select", { id: `select-${key}`, onchange: () => { chosen.set(key, select.value); drawAll(); } });
+      document.getElementById("selectors").append(make("label", {}, `${key} `, select));
     }
     if ([...select.options].map(option => option.value).join() !== values.join()) {
       select.replaceChildren(...values.map(value => new Option(value, value)));
     }
-    select.value = chosen[key];
+    select.value = choiceOf(key);
   }
-  drawAll();
+}
+
+// Again only when the set of figures changes, as it does while a sweep runs.
+function layOut() {
+  const sectionOf = new Map(shown.charts.map(chart => [chart.name, chart.section]));
+  if ([...sectionOf.keys()].join() === [...figures.keys()].join()) return;
+  const before = new Map(figures);
+  figures.clear();
+  for (const name of sectionOf.keys()) figures.set(name, before.get(name) ?? { element: emptyFigure(name) });
+
+  const sections = Object.entries(shown.sections).flatMap(([id, title]) => {
+    const cards = [...figures].filter(([name]) => sectionOf.get(name) === id).map(([, it]) => it.element);
+    return cards.length ? [make("section", { id }, make("h2", {}, title), make("div", { className: "cards" }, ...cards))] : [];
+  });
+  const definitions = shown.terms.flatMap(([term, text]) => [make("dt", {}, term), make("dd", {}, text)]);
+  const terms = make("aside", { id: "terms" }, make("h3", {}, "How to read this"), make("dl", {}, ...definitions));
+  sections[0]?.lastChild.append(terms);
+  document.getElementById("charts").replaceChildren(...sections);
+  const link = section => make("a", { href: `#${section.id}` }, section.querySelector("h2").textContent);
+  document.querySelector("nav").replaceChildren(...[...document.querySelectorAll("section")].map(link));
 }
 
 function distance(chart) {
   let total = 0;
   for (const [key, value] of Object.entries(chart.choice)) {
-    if (value !== chosen[key]) total += Math.abs(value - chosen[key]) || 1e9;
+    if (value !== choiceOf(key)) total += Math.abs(value - choiceOf(key)) || 1e9;
   }
   return total;
 }
 
 function drawAll() {
-  const best = new Map();
+  const nearest = new Map();
   for (const chart of shown.charts) {
-    if (!best.has(chart.name) || distance(chart) < distance(best.get(chart.name))) best.set(chart.name, chart);
+    const rival = nearest.get(chart.name);
+    if (!rival || distance(chart) < distance(rival)) nearest.set(chart.name, chart);
   }
-  best.forEach(draw);
-}
-
-function cellRange(centres) {
-  const last = centres.length - 1;
-  if (!last) return [centres[0] - 0.05, centres[0] + 0.05];
-  return [1.5 * centres[0] - 0.5 * centres[1], 1.5 * centres[last] - 0.5 * centres[last - 1]];
-}
-
-function line(series, position) {
-  const color = shown.palette[(series.colour ?? position) % shown.palette.length];
-  const gap = ends => ends.map((end, k) => (end === null ? null : Math.abs(end - series.y[k])));
-  return {
-    name: series.label, x: series.x, y: series.y,
-    mode: series.guide ? "lines" : "lines+markers",
-    line: { color, width: series.guide ? 2 : 1.4, dash: series.guide ? "dash" : "solid" },
-    marker: { size: 5 },
-    hoverinfo: series.guide ? "skip" : "x+y+name",
-    ...(series.low && { error_y: { array: gap(series.high), arrayminus: gap(series.low), thickness: 1, width: 2 } }),
-  };
-}
-
-function draw(chart) {
-  let figure = document.getElementById(chart.name);
-  if (!figure) {
-    figure = make("figure", { id: chart.name });
-    figure.append(make("figcaption"), make("div", { className: "plot" }), make("p"));
-    document.getElementById("charts").append(figure);
+  for (const [name, chart] of nearest) {
+    const figure = figures.get(name);
+    if (figure.chart !== chart) drawChart(figure.element, (figure.chart = chart), shown.palette);
   }
-  figure.firstChild.textContent = chart.caption;
-  figure.lastChild.textContent = chart.note;
-  const traces = chart.series.map(line), heat = chart.heat;
-  const axis = (text, log) => ({ title: { text }, type: log ? "log" : "linear", zeroline: false, showgrid: !heat });
-  const layout = {
-    xaxis: axis(chart.x_label, chart.log_x), yaxis: axis(chart.y_label, chart.log_y),
-    margin: { l: 60, r: 10, t: 28, b: 45 }, showlegend: true, uirevision: chart.caption,
-  };
-  if (heat) {
-    traces.unshift({
-      type: "heatmap", x: heat.x, y: heat.y, z: heat.z, zmin: 0, zmax: 1, colorscale: "Viridis", hoverongaps: false,
-      text: heat.stderr.map(row => row.map(error => (error === null ? "" : ` ± ${error.toFixed(4)}`))),
-      colorbar: { title: { text: heat.label, side: "right" }, thickness: 14 },
-      hovertemplate: `${chart.x_label} = %{x}<br>${chart.y_label} = %{y}<br>${heat.label} = %{z:.4f}%{text}<extra></extra>`,
-    });
-    layout.xaxis.range = cellRange(heat.x);
-    layout.yaxis.range = cellRange(heat.y);
-    layout.legend = { orientation: "h", y: 1, yanchor: "bottom" };
-  }
-  Plotly.react(figure.children[1], traces, layout, { responsive: true, displaylogo: false });
 }

@@ -56,8 +56,8 @@ def parser() -> argparse.ArgumentParser:
     )
 
     report = command("report", "sweeping", "write index.html, figures and tables")
-    report.add_argument("store", metavar="STORE")
-    report.add_argument("--out", metavar="FOLDER", help="default: beside the store, ending in -report")
+    report.add_argument("stores", metavar="STORE", nargs="+", help="several are compared in one report")
+    report.add_argument("--out", metavar="FOLDER", help="default: beside the first store, ending in -report")
 
     merge = command("merge", "sweeping", "join stores that were computed apart")
     merge.add_argument("stores", metavar="STORE", nargs="+")

@@ -31,10 +31,10 @@ def sweep(options: Namespace) -> None:
         for line in dry_run(loaded, out, site):
             print(line)
         return
-    failures = drive(loaded, out, site)
+    failures = drive(loaded, out, site, reports=not options.no_report)
     log.info("Store: %s", out)
     if not options.no_report:
-        report(Namespace(store=out, out=None))
+        report(Namespace(stores=[out], out=None))
     if failures:
         raise WorkError(failure_message(failures, out))
 
@@ -47,9 +47,9 @@ def status(options: Namespace) -> None:
 
 
 def report(options: Namespace) -> None:
-    from ..reporting import write_report
+    from ..reporting import write_in_steps
 
-    print(f"Report: {write_report(options.store, options.out)}")
+    write_in_steps(options.stores, options.out, lambda page: print(f"Report: {page}", flush=True))
 
 
 def merge(options: Namespace) -> None:

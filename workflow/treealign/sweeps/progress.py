@@ -1,14 +1,11 @@
 """How far a stage has come, as a bar and as numbers."""
 
-import logging
-import sys
 import time
 from typing import Any
 
-from tqdm import tqdm
-
 from ..experiments import EXPERIMENTS
 from ..experiments.tasks import Task
+from ..terminal import progress_bar
 from .plan import Plan
 
 BAR = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}, {remaining} remaining]"
@@ -30,15 +27,7 @@ class Progress:
         self.failures: list[dict[str, Any]] = []
         self.work, self.work_left = plan.seconds, plan.seconds
         self.tasks, self.kernel_seconds, self.started = 0, 0.0, time.monotonic()
-        self.bar = tqdm(
-            total=1.0,
-            desc=self._text(),
-            bar_format=BAR,
-            smoothing=0,
-            miniters=0,
-            mininterval=0.2 if sys.stderr.isatty() else 5,
-            disable=not logging.getLogger("treealign").isEnabledFor(logging.INFO) or not plan.seconds,
-        )
+        self.bar = progress_bar(float(bool(plan.seconds)), BAR, self._text())
 
     def finish(self, task: Task, count: int, seconds: float) -> None:
         self.tasks += 1

@@ -14,6 +14,7 @@ from ..experiments.experiment import Work
 from ..experiments.request import Sweep
 from ..store.reading import is_vacant, read_group, read_record
 from ..store.revisions import revision_notice
+from .compiling import PILOTS, Compilation, steps_of
 from .driver import stage_requests
 from .plan import Plan
 from .spec import load_sweep
@@ -59,6 +60,9 @@ def dry_run(sweep: Sweep, store: Path, site: Site) -> Iterator[str]:
         read_record(store)
     plan = _current_plan(sweep, store)
     yield from (f"{table}: {_counts(work)}" for table, work in plan.works.items())
+    pilots = ([step for step in steps_of(it) if step in PILOTS] for it in plan.unfinished)
+    with Compilation(pilots) as compilation:
+        compilation.wait()
     if not plan.costs:
         yield from site.describe()
         return
@@ -75,7 +79,7 @@ def _current_plan(sweep: Sweep, store: Path) -> Plan:
     """Of the first stage that is not finished, or of the last."""
     for requests in stage_requests(sweep, store):
         plan = Plan(requests, store)
-        if any(work.missing.any() for work in plan.works.values()):
+        if plan.unfinished:
             break
     return plan
 

@@ -1,0 +1,123 @@
+"""The charts of one group, beside its phase diagram."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import xarray as xr
+
+from . import marks
+from .chart import NAMES, Chart, Series, axis_label, choice_of
+from .findings import Findings
+from .grid import Grid, Point
+
+SCORES = {
+    "log_score_argmax": "argmax",
+    "log_score_truth": "truth",
+    "log_score_neighbours": "its neighbours",
+    "log_score_distance_two": "distance two",
+    "log_score_all": "all pairs",
+}
+NISHIMORI = {"overlap": "true", "predicted_overlap": "predicted"}
+THRESHOLDED = {"threshold_fraction": "fraction matched", "threshold_overlap": "right among them"}
+# Any other variable of a run is the user's, or new, and gets a plain chart.
+FAMILIAR = {*SCORES, *NISHIMORI, *THRESHOLDED, "matrix_loss", "significant", "seconds"}
+TREE_BOUNDS = {
+    "lower": "max(1/λ, √α)",
+    "upper_exact": "upper bound from KL_1",
+    "upper_sampled": "upper bound from samples",
+}
+
+
+def run_charts(found: Findings) -> Iterator[Chart]:
+    summary, x = found.summary, found.along
+    means, best, bound = summary["means"], summary["best"], marks.bounds(found, x)
+    chart = _blank(found, "overlap-s", f"Overlap against {NAMES.get(x, x)}", x, "mean overlap", "overlap")
+    for point, each in _family(chart, Grid.of_means(best, "overlap"), x, "n"):
+        # With one axis, the phase diagram shows these curves already.
+        yield replace(
+            each,
+            series=each.series + marks.bound_line(bound, point),
+            section="overlap" if found.across else "",
+        )
+    if "d" in means.dims:
+        chart = _blank(found, "overlap-depth", "Overlap against depth", "d", "mean overlap", "overlap")
+        yield from _lines(chart, means, "overlap", "d", x)
+    yield from _crossover(found)
+    if "power_law" in summary and x != "n":
+        chart = _blank(found, "exponent", "Power of n in the overlap", "d", "exponent", "overlap")
+        note = "The overlap is fitted as a power of n. Near 0 it lasts as n grows; near −1 it is chance."
+        yield from _lines(replace(chart, note=note), summary["power_law"], "exponent", "d", x)
+    for name in map(str, best.data_vars):
+        if name not in FAMILIAR and f"{name}_stderr" in best and best[name].dims == best.overlap.dims:
+            chart = _blank(found, f"observable-{name}", name, x, f"mean {name}", "observables")
+            yield from _lines(replace(chart, note=best[name].attrs.get("long_name", "")), best, name, x, "n")
+    if "least_loss" in summary:
+        yield from _diagnostics(found)
+
+
+def _crossover(found: Findings) -> Iterator[Chart]:
+    lines = marks.thresholds(found, "crossover", "s_cross", found.along)
+    if not lines or not lines.axes or found.sizes[found.along] < 2:
+        return
+    x = [*found.across, *lines.axes][0]
+    title = f"Where the overlap passes {found.summary['crossover'].attrs['overlap']:g}"
+    section = "overlap" if len(lines.axes[x]) > 1 else ""  # the phase diagram states a single one
+    chart = _blank(found, "crossover", title, x, axis_label(found.along), section)
+    for point, part in lines.slices(x, "n"):
+        note = f"Bars are 95% intervals. {marks.threshold_note('The crossover', part)}".strip()
+        yield replace(chart, series=part.curves(x, "crossover"), choice=choice_of(point), note=note)
+
+
+def _diagnostics(found: Findings) -> Iterator[Chart]:
+    means, best, x, section = found.summary["means"], found.summary["best"], found.along, "diagnostics"
+    chart = _blank(found, "nishimori", "Nishimori check", "d", "mean overlap", section)
+    note = "An exact posterior predicts its own overlap. The two part where cycles come within reach."
+    yield from _variables(replace(chart, note=note), means, NISHIMORI, "d")
+    yield from _variables(
+        _blank(found, "log-scores", "Mean log scores", "d", "mean ln L", section), means, SCORES, "d"
+    )
+    chart = _blank(found, "matrix-loss", "Matrix estimator at its best depth", x, "loss", section)
+    yield from _lines(chart, found.summary["least_loss"], "matrix_loss", x, "n")
+    chart = _blank(
+        found, "threshold", "Thresholded estimator at the best depth", "threshold", "fraction", section
+    )
+    yield from _variables(chart, best, THRESHOLDED, "threshold")
+
+
+def tree_charts(found: Findings) -> Iterator[Chart]:
+    chart = _blank(found, "kl", "KL divergence", "d", "KL_d", "tree")
+    note = "KL_d levels off below the tree threshold, and grows without bound above it."
+    yield from _lines(replace(chart, note=note), found.summary["means"], "kl", "d", found.along)
+    lines = marks.thresholds(found, "threshold", "s_c", found.along)
+    if not lines or not lines.axes or found.sizes[found.along] < 2:
+        return
+    x, data = [*found.across, *lines.axes][0], found.summary["threshold"]
+    bounds = {label: Grid.of(data, name) for name, label in TREE_BOUNDS.items() if name in data}
+    chart = _blank(found, "threshold", "Threshold", x, axis_label(found.along), "tree")
+    for point, part in lines.slices(x):
+        series: list[Series] = [part.curve(marks.TREE_LABEL)]
+        series += [grid.nearest(point, x)[1].curve(label) for label, grid in bounds.items()]
+        note = f"Bars are 95% intervals. {marks.threshold_note('The threshold', part)}".strip()
+        yield replace(chart, series=series, choice=choice_of(point), note=note)
+
+
+def _blank(found: Findings, name: str, title: str, x: str, y_label: str, section: str) -> Chart:
+    title = f"{title}: {found.label}" if found.has_runs else f"{title} of {found.label}"
+    return Chart(found.name(name), title, axis_label(x), y_label, log_x=x == "n", section=section)
+
+
+def _family(chart: Chart, grid: Grid, x: str, by: str) -> Iterator[tuple[Point, Chart]]:
+    """A curve for each value along `by`, if there is such an axis."""
+    for point, part in grid.slices(x, by):
+        yield point, replace(chart, series=part.curves(x), choice=choice_of(point))
+
+
+def _lines(chart: Chart, data: xr.Dataset, name: str, x: str, by: str) -> Iterator[Chart]:
+    return (each for _, each in _family(chart, Grid.of_means(data, name), x, by))
+
+
+def _variables(chart: Chart, data: xr.Dataset, labels: Mapping[str, str], x: str) -> Iterator[Chart]:
+    """A curve for each of several variables."""
+    for parts in zip(*(Grid.of_means(data, name).slices(x) for name in labels), strict=True):
+        series = [part.curve(label) for (_, part), label in zip(parts, labels.values(), strict=True)]
+        yield replace(chart, series=series, choice=choice_of(parts[0][0]))

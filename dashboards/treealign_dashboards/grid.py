@@ -1,0 +1,110 @@
+"""Variables on shared axes, as plain arrays. A page has thousands of slices, each 1 ms in xarray."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .chart import Series, setting
+
+Point = Mapping[str, Any]  # a value for each of some axes
+
+MOST_CHOICES, MOST_SLICES = 40, 600  # in a selector, and of one chart; they bound the size of the page
+MOST_SERIES, MOST_POINTS = 8, 120
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`value` and each of `others` have all the axes, in their order."""
+
+    axes: Mapping[str, np.ndarray]
+    value: np.ndarray
+    others: Mapping[str, np.ndarray]
+
+    @classmethod
+    def of(cls, data: xr.Dataset, name: str, **others: str) -> "Grid":
+        """`others` name further variables; any that `data` lacks is left out."""
+        main = data[name].variable
+        return cls(
+            {str(axis): data[axis].values for axis in main.dims},
+            main.values,
+            {key: data[it].variable.set_dims(main.sizes).values for key, it in others.items() if it in data},
+        )
+
+    @classmethod
+    def of_means(cls, data: xr.Dataset, name: str) -> "Grid":
+        """With bars of one standard error."""
+        grid = cls.of(data, name, stderr=f"{name}_stderr")
+        error = grid.others["stderr"]
+        return cls(
+            grid.axes, grid.value, {"stderr": error, "low": grid.value - error, "high": grid.value + error}
+        )
+
+    @classmethod
+    def of_thresholds(cls, data: xr.Dataset, name: str) -> "Grid":
+        """With bars over the confidence interval."""
+        return cls.of(data, name, low="s_low", high="s_high", hollow="finite_size", reason="reason")
+
+    def take(self, places: Mapping[str, Any]) -> "Grid":
+        """By position. An integer removes its axis, and at most one place may be an array."""
+        index = (*(places.get(axis, slice(None)) for axis in self.axes), ...)
+        axes = {axis: values[k] for (axis, values), k in zip(self.axes.items(), index, strict=False)}
+        return Grid(
+            {axis: values for axis, values in axes.items() if values.ndim},
+            self.value[index],
+            {key: it[index] for key, it in self.others.items()},
+        )
+
+    def thinned(self, axis: str, most: int) -> "Grid":
+        size = len(self.axes[axis])
+        return self.take({axis: np.linspace(0, size - 1, most).round().astype(int)}) if size > most else self
+
+    def nearest(self, point: Point, *kept: str) -> tuple[Point, "Grid"]:
+        """The slice nearest to a point, and where it is. Along an axis that the point lacks, the first."""
+        places = {
+            axis: int(np.abs(values - point.get(axis, values[0])).argmin())
+            for axis, values in self.axes.items()
+            if axis not in kept
+        }
+        return {axis: self.axes[axis][k].item() for axis, k in places.items()}, self.take(places)
+
+    def at(self, point: Point, *kept: str) -> "Grid | None":
+        """The slice at exactly this point."""
+        found, part = self.nearest(point, *kept)
+        return part if found.items() <= point.items() else None
+
+    def slices(self, *kept: str) -> Iterator[tuple[Point, "Grid"]]:
+        for point in choices({axis: it for axis, it in self.axes.items() if axis not in kept}):
+            yield self.nearest(point, *kept)
+
+    def curve(self, label: str, **style: Any) -> Series:
+        """Along its one axis. Unfinished points are left out."""
+        ((axis, x),) = self.axes.items()
+        part = self.take({axis: np.isfinite(self.value) & np.isfinite(x)}).thinned(axis, MOST_POINTS)
+        low, high, hollow = map(part.others.get, ("low", "high", "hollow"))
+        return Series(label, part.axes[axis], part.value, low, high, hollow=hollow, **style)
+
+    def curves(self, x: str, label: str = "") -> list[Series]:
+        """A curve along `x` for each value of its other axis, if it has one."""
+        by = next((axis for axis in self.axes if axis != x), None)
+        if by is None:
+            return [self.curve(label)]
+        finished = np.isfinite(self.value).any(list(self.axes).index(x))
+        grid = self.take({by: finished}).thinned(by, MOST_SERIES)
+        return [grid.take({by: k}).curve(setting(by, it)) for k, it in enumerate(grid.axes[by])]
+
+
+def choices(axes: Mapping[str, np.ndarray]) -> Iterator[Point]:
+    """Every point of these axes. If they are too many, the longest axes are thinned."""
+    counts = {axis: min(len(values), MOST_CHOICES) for axis, values in axes.items()}
+    while math.prod(counts.values()) > MOST_SLICES:
+        counts[max(counts, key=counts.__getitem__)] -= 1
+    offered = [
+        it[np.linspace(len(it) - 1, 0, counts[axis]).round().astype(int)[::-1]] for axis, it in axes.items()
+    ]
+    for values in itertools.product(*(it.tolist() for it in offered)):
+        yield dict(zip(axes, values, strict=True))

@@ -1,0 +1,86 @@
+"""What is drawn over a measured overlap: lines of theory, and thresholds."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .chart import Series, setting
+from .findings import Findings
+from .grid import Grid, Point
+
+# In the palette. All but the bound's show on the dark end of a heat map, where thresholds lie.
+CROSSOVER, TREE, OTTER, GIANT, BOUND = 4, 3, 5, 7, 6
+TREE_LABEL = "tree threshold"
+FINITE_SIZE = (
+    "below λs = 1, where the shared edges form no giant component. Such a crossover is an effect of finite "
+    "n: as n grows, every overlap there tends to 0."
+)
+MOST_PLACES = 4  # that a note lists for one reason
+
+
+def theory(found: Findings, axis: str, point: Point) -> list[tuple[str, Any, int]]:
+    """Label, place along `axis`, and colour of each line. The point's values may be arrays."""
+    with np.errstate(divide="ignore"):
+        if found.law == "poisson" and axis == "s":
+            return [("λs = 1", np.divide(1, point["lam"]), GIANT), ("s = √α", found.otter**0.5, OTTER)]
+        if found.law == "asymmetric" and axis in ("s_a", "s_b"):
+            other = point["s_a" if axis == "s_b" else "s_b"]
+            return [
+                ("λ√(s_a·s_b) = 1", np.divide(1, point["lam"] ** 2 * other), GIANT),
+                ("s_a·s_b = α", np.divide(found.otter, other), OTTER),
+            ]
+    return []
+
+
+def thresholds(found: Findings, part: str, name: str, axis: str) -> Grid | None:
+    """If they were located along this axis."""
+    data = found.summary.get(part)
+    return Grid.of_thresholds(data, name) if data is not None and data.attrs["along"] == axis else None
+
+
+def tree_thresholds(found: Findings, everything: Sequence[Findings], axis: str) -> Grid | None:
+    """Of the same ensemble; from the same store, if it has them."""
+    trees = [it for it in everything if "threshold" in it.summary and it.ensemble == found.ensemble]
+    trees.sort(key=lambda it: it.store != found.store)
+    return thresholds(trees[0], "threshold", "s_c", axis) if trees else None
+
+
+def bounds(found: Findings, axis: str) -> Grid | None:
+    return Grid.of(found.summary["bound"], "bound") if "bound" in found.summary and axis == "s" else None
+
+
+def bound_line(bound: Grid | None, point: Point) -> list[Series]:
+    part = bound and bound.at(point, "s")
+    return [part.curve("c(λs)", guide=True, colour=BOUND)] if part and part.value.size > 1 else []
+
+
+def upright(label: str, place: float, x: np.ndarray, colour: int) -> list[Series]:
+    """A vertical line through a chart of overlaps, if its place is within `x`."""
+    line = Series(label, np.full(2, place), np.array([0.0, 1.0]), guide=True, colour=colour)
+    return [line] if x.min() <= place <= x.max() else []
+
+
+def threshold_note(subject: str, grid: Grid) -> str:
+    """Say where the data cannot locate a threshold and why, and where one is an effect of small n."""
+    reasons = grid.others["reason"]
+    sentences = [
+        f"{subject} is not located{_places(grid, (reasons == reason) & np.isnan(grid.value))}: {reason}."
+        for reason in dict.fromkeys(reasons[np.isnan(grid.value)].tolist())
+    ]
+    if "hollow" in grid.others and grid.others["hollow"].any():
+        sentences.append(f"{'Hollow points lie' if grid.axes else 'It lies'} {FINITE_SIZE}")
+    return " ".join(sentences)
+
+
+def _places(grid: Grid, chosen: np.ndarray) -> str:
+    if not grid.axes:
+        return ""
+    places = [
+        ", ".join(setting(axis, values[k]) for (axis, values), k in zip(grid.axes.items(), it, strict=True))
+        for it in np.argwhere(chosen)
+    ]
+    if chosen.all() and chosen.size > 1:
+        return " anywhere"
+    more = f"; and {len(places) - MOST_PLACES} more" if len(places) > MOST_PLACES else ""
+    return f" at {'; '.join(places[:MOST_PLACES])}{more}"

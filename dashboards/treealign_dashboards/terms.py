@@ -1,0 +1,65 @@
+"""The definitions that a page gives: those of the words and lines that its charts use."""
+
+from collections.abc import Sequence
+
+from .findings import Findings
+
+OVERLAP = "The fraction of vertices matched rightly, averaged over random pairs of graphs with n vertices."
+MODELS = {
+    "poisson": ("λ and s", "Each graph has mean degree λ. An edge of one is in the other with chance s."),
+    "asymmetric": (
+        "λ, s_a and s_b",
+        "A keeps each edge of a parent graph with chance s_a, and B with s_b. λ is the geometric mean of "
+        "their degrees. Below, s stands for √(s_a·s_b).",
+    ),
+}
+KNOWN = "The share of true pairs given to the method. They do not count toward the overlap."
+BEST_DEPTH = "At each point, the depth d with the highest mean overlap."
+CROSSOVER = (
+    "The least correlation at which the mean overlap passes {:g}. It is measured at one n and moves with n, "
+    "so it is not yet a threshold."
+)
+TREE = (
+    "The correlation above which two correlated trees can be told from independent ones: KL_d, the mean log "
+    "likelihood ratio, then grows without bound. The paper's algorithm needs that as n grows. It is "
+    "estimated at a finite depth, which shifts it."
+)
+OTTER = (
+    "Otter's constant, {0:.4f}: there are roughly (1/α)ᵏ unlabelled trees of size k. The tree threshold is "
+    "never below s = √α = {1:.4f}, and tends to it at large λ."
+)
+GIANT = (
+    "The fraction of vertices in the giant component of the shared edges, the root of c = 1 − exp(−λs·c). It "
+    "is 0 up to λs = 1. With no known pairs, no method's overlap exceeds it."
+)
+ASYMMETRIC = (
+    "Otter's constant, {:.4f}: there are roughly (1/α)ᵏ unlabelled trees of size k. At large λ "
+    "the tree threshold tends to s_a·s_b = α (Maier and Massoulié, arXiv 2504.02299)."
+)
+PERCOLATION = "Below this line the shared edges form no giant component."
+LIMITS = (
+    "These lines of theory hold only as n grows without bound. At finite n the overlap can lie above them, "
+    "and the crossover below."
+)
+BARS = "One standard error, unless a chart says otherwise. Unfinished runs are left out."
+
+
+def terms(everything: Sequence[Findings]) -> list[tuple[str, str]]:
+    runs, laws = [it for it in everything if it.has_runs], {it.law for it in everything}
+    otter = max((it.otter for it in everything), default=0)
+    levels = [it.summary["crossover"].attrs["overlap"] for it in runs if "crossover" in it.summary]
+    candidates = [
+        (runs, "Overlap", OVERLAP),
+        *((law in laws, *definition) for law, definition in MODELS.items()),
+        (any("known" in it.sizes for it in runs), "Known", KNOWN),
+        (any("depth" in it.summary["best"] for it in runs), "Best depth", BEST_DEPTH),
+        (levels, "Crossover", CROSSOVER.format(max(levels, default=0))),
+        (len(runs) < len(everything) or laws - {None}, "Tree threshold", TREE),
+        ("poisson" in laws, "α", OTTER.format(otter, otter**0.5)),
+        ("poisson" in laws, "c(λs)", GIANT),
+        ("asymmetric" in laws, "s_a·s_b = α", ASYMMETRIC.format(otter)),
+        ("asymmetric" in laws, "λs = 1", PERCOLATION),
+        (laws - {None}, "Large n", LIMITS),
+        (everything, "Bars", BARS),
+    ]
+    return [(term, text) for used, term, text in candidates if used]
