@@ -38,7 +38,8 @@ class Configuration:
     @functools.cached_property
     def offspring(self) -> Offspring:
         root, shared, single = self.laws
-        return Offspring(law_of(root), law_of(shared), law_of(single.sum(1, keepdims=True)))
+        alone = law_of(single.sum(1, keepdims=True))
+        return Offspring(law_of(root), law_of(shared), alone, alone)
 
     def check(self, n: int) -> None:
         counts = self.offspring.root.counts

@@ -5,10 +5,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from .distributions import poisson, times_log
 from .model import ColouredEdges, ModelError
 from .offspring import Offspring, law_of
+
+
+def random_edges(n: int, chance: float, rng: np.random.Generator) -> Ints:
+    """Each pair of vertices with this chance, in time proportional to the edges."""
+    slots = n * (n - 1) // 2
+    chosen = rng.choice(slots, rng.binomial(slots, min(chance, 1.0)), replace=False)
+    # Slot k joins k mod n to the vertex 1 + k // n further round a circle; that lists each pair once.
+    first = chosen % n
+    return np.column_stack((first, (first + 1 + chosen // n) % n))
+
+
+def coloured(
+    edges: Ints, only_a: float, in_a: float, total: float, rng: np.random.Generator
+) -> ColouredEdges:
+    """An edge is in A with chance in_a / total, and in A alone with chance only_a / total."""
+    colour = rng.random(len(edges)) * total
+    return ColouredEdges(
+        edges[colour < only_a], edges[colour >= in_a], edges[(colour >= only_a) & (colour < in_a)]
+    )
 
 
 @dataclass(frozen=True)
@@ -30,7 +49,8 @@ class ErdosRenyi:
     def offspring(self) -> Offspring:
         alone = poisson(self.lam * (1 - self.s))
         law = law_of(np.einsum("a,b,c->abc", alone, alone, poisson(self.lam * self.s)))
-        return Offspring(law, law, law_of(poisson(self.lam)[:, None, None]))
+        single = law_of(poisson(self.lam)[:, None, None])
+        return Offspring(law, law, single, single)
 
     def check(self, n: int) -> None:
         if self.lam * (2 - self.s) > n:
@@ -40,16 +60,8 @@ class ErdosRenyi:
             )
 
     def sample(self, n: int, rng: np.random.Generator) -> ColouredEdges:
-        """In time proportional to the edges."""
-        slots, s = n * (n - 1) // 2, self.s
-        chosen = rng.choice(slots, rng.binomial(slots, min(self.lam * (2 - s) / n, 1.0)), replace=False)
-        # Slot k joins k mod n to the vertex 1 + k // n further round a circle; that lists each pair once.
-        first = chosen % n
-        edges = np.column_stack((first, (first + 1 + chosen // n) % n))
-        colour = rng.random(len(edges)) * (2 - s)
-        return ColouredEdges(
-            edges[colour < 1 - s], edges[colour >= 1], edges[(colour >= 1 - s) & (colour < 1)]
-        )
+        s = self.s
+        return coloured(random_edges(n, self.lam * (2 - s) / n, rng), 1 - s, 1, 2 - s, rng)
 
     def log_weights(self, top_a: int, top_b: int) -> tuple[Floats, Floats]:
         """exp(λs) · (1-s)^(l+l′-2k) · (s/λ)^k"""

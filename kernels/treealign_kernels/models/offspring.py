@@ -23,7 +23,8 @@ class Law(NamedTuple):
 class Offspring(NamedTuple):
     root: Law
     shared: Law  # below an edge of both trees
-    single: Law  # below an edge of A alone; mirrored for B
+    single: Law  # below an edge of A alone
+    single_b: Law  # below an edge of B alone, with its own children in the first column
 
     @property
     def top_degree(self) -> int:

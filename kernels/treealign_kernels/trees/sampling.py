@@ -78,7 +78,7 @@ def sample_pair(offspring: Offspring, stream: np.uint64, shared_in: Indices) -> 
             b[twins[3 * twin + 1] + 1] = law.counts[pick, 1] + both
             shared += both
         for side in range(2):
-            start, law = starts[side], offspring.single
+            start, law = starts[side], offspring.single_b if side else offspring.single
             for v in range(levels[side, k], levels[side, k + 1]):
                 if start[v + 1] < 0:
                     drawn += 1
