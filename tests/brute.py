@@ -53,6 +53,28 @@ def poisson_scorer(lam, s, log_ratio=None):
     return score
 
 
+def asymmetric_scorer(lam, s_a, s_b):
+    """From the Poisson chances of the three kinds of children, and not from the closed form."""
+    parent = lam / math.sqrt(s_a * s_b)
+
+    def poisson(k, mean):
+        return math.exp(-mean) * mean**k / math.factorial(k)
+
+    @functools.cache
+    def ratio(x, y, d):
+        total = 0.0
+        for pairs in matchings(x, y) if d else ():
+            k = len(pairs)
+            chance = poisson(k, parent * s_a * s_b) / (math.comb(len(x), k) * math.perm(len(y), k))
+            chance *= poisson(len(x) - k, parent * s_a * (1 - s_b)) * poisson(
+                len(y) - k, parent * s_b * (1 - s_a)
+            )
+            total += chance * math.prod(ratio(below, other, d - 1) for (_, below), (_, other) in pairs)
+        return total / poisson(len(x), parent * s_a) / poisson(len(y), parent * s_b) if d else 1.0
+
+    return lambda x, y, d: log(ratio(x, y, d))
+
+
 def general_scorer(rows, log_ratio=None):
     """ln P1 - ln P0 - ln P0 for a law given as rows (blue, red, both, chance)."""
     q = {(b, r, both): p for b, r, both, p in rows}

@@ -15,13 +15,18 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..graph.graph import Graph
+from .asymmetric import Asymmetric
+from .block_model import BlockModel
 from .configuration import Configuration
 from .distributions import binomial, log, log_factorial, poisson, times_log
 from .erdos_renyi import ErdosRenyi
+from .given_parent import GivenParent
 from .model import EdgeLaw, Model, ModelError, WeightLaw
 
 DEFAULT_ENSEMBLE = "erdos-renyi"
 MOST_DEGREE = 200  # q is a dense table of this size cubed
+MOST_GROUPS = 10_000  # of a block model; each is drawn by a call of its own
 
 
 @dataclass(frozen=True)
@@ -56,12 +61,35 @@ def _entry(table: dict[str, Family], name: str, **numbers: Number) -> Callable[[
 
 LAM = Number("above 0", lambda lam: 0 < lam < math.inf)
 S = Number("from 0 to 1", lambda s: 0 <= s <= 1)
+KEPT = Number("above 0 and at most 1", lambda s: 0 < s <= 1)
 DEGREE = Number(f"from 1 to {MOST_DEGREE}", lambda degree: 1 <= degree <= MOST_DEGREE, whole=True)
 
 
 @_entry(ENSEMBLES, DEFAULT_ENSEMBLE, lam=LAM, s=S)
 def _erdos_renyi(lam: float, s: float) -> EdgeLaw:
     return ErdosRenyi(lam, s)
+
+
+@_entry(ENSEMBLES, "asymmetric", lam=LAM, s_a=KEPT, s_b=KEPT)
+def _asymmetric(lam: float, s_a: float, s_b: float) -> EdgeLaw:
+    """With equal noise even the random streams are those of the default ensemble."""
+    return ErdosRenyi(lam, s_a) if s_a == s_b else Asymmetric(lam, s_a, s_b)
+
+
+@_entry(ENSEMBLES, "blocks", lam=LAM, s=S, contrast=Number("from -1 to 1", lambda it: -1 <= it <= 1))
+def _blocks(lam: float, s: float, contrast: float, groups: Any = 2) -> EdgeLaw:
+    if not isinstance(groups, int | np.integer) or not 2 <= groups <= MOST_GROUPS:
+        raise ModelError(f"groups: must be one whole number from 2 to {MOST_GROUPS}, not {groups!r}")
+    if (groups - 1) * contrast < -1 - 1e-9:
+        raise ModelError(
+            f"contrast: with {groups} groups it must be at least -1/{groups - 1}, not {contrast:g}"
+        )
+    return BlockModel(lam, s, contrast, int(groups))
+
+
+@_entry(ENSEMBLES, "graph", s=KEPT)
+def _graph(s: float, graph: Graph) -> EdgeLaw:
+    return GivenParent(graph, s)
 
 
 @_entry(ENSEMBLES, "poisson", lam=Number("above 0 and at most 30", lambda lam: 0 < lam <= 30), s=S)
@@ -154,7 +182,10 @@ def families(settings: Mapping[str, Any]) -> list[Family]:
     """The ensemble that the settings name, and then the weight law if they name one."""
     ensemble, weights = settings.get("ensemble", DEFAULT_ENSEMBLE), settings.get("weights")
     if not isinstance(ensemble, str) or ensemble not in ENSEMBLES:
-        raise ModelError(f"ensemble: {ensemble!r} is unknown; choose from {', '.join(ENSEMBLES)}")
+        raise ModelError(
+            f"ensemble: {ensemble!r} is unknown; choose from {', '.join(ENSEMBLES)}, "
+            "or name a sampler as 'module:name'"
+        )
     if weights is None:
         return [ENSEMBLES[ensemble]]
     if isinstance(weights, str) and weights in WEIGHTS:

@@ -90,11 +90,11 @@ class Model:
             drawn = self.weights.draw(rng, len(both) + len(only_a) + len(only_b))
             weights_a = drawn[0, : len(only_a) + len(both)]
             weights_b = drawn[1, len(only_a) :]
-        a = _sorted(n, np.concatenate((only_a, both)), weights_a)
-        return Pair(a, _sorted(n, truth[np.concatenate((both, only_b))], weights_b), truth)
+        a = sorted_graph(n, np.concatenate((only_a, both)), weights_a)
+        return Pair(a, sorted_graph(n, truth[np.concatenate((both, only_b))], weights_b), truth)
 
 
-def _sorted(n: int, edges: Ints, weights: Floats | None) -> Graph:
+def sorted_graph(n: int, edges: Ints, weights: Floats | None) -> Graph:
     """The order of the edges must say nothing about the truth."""
     edges = np.sort(edges, axis=1)
     order = np.argsort(edges[:, 0] * n + edges[:, 1])
