@@ -61,6 +61,10 @@ class Experiment(ABC):
         """What else must not change within a store, beside the model's settings. Raises for a bad table."""
         return {}
 
+    def axes(self, table: Table) -> dict[str, np.ndarray]:
+        """Its own axes, which follow the model's."""
+        return {}
+
     @abstractmethod
     def work(self, request: Request, stored: xr.Dataset | None) -> Work: ...
 

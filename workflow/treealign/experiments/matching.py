@@ -11,11 +11,14 @@ from treealign_kernels.arrays import Ints
 from treealign_kernels.graph.graph import Estimate
 from treealign_kernels.matching import method
 from treealign_kernels.matching.budgets import memory_needed
+from treealign_kernels.matching.problem import Knowledge
 from treealign_kernels.matching.tracked.rows import solve_rows
+from treealign_kernels.streams import stream
 
 from .. import checks
 from ..store.layout import DONE, Layout, Variable
 from ..store.revisions import REVISION, revisions
+from .axes import parse_axis
 from .experiment import Table
 from .request import Request
 from .runs import EVERY_RUN, SPREAD, RunExperiment, Runs, RunWork, check_room, pilot_pair
@@ -28,9 +31,19 @@ OBSERVABLES: dict[str, tuple[str, Callable[[Estimate, Ints], float]]] = {
 }
 
 
+def split_known(truth: Ints, share: float, seed: int) -> tuple[Ints, Ints]:
+    """The vertices of A whose partners are given, and those whose partners are sought: at least one.
+
+    A larger share gives the pairs of a smaller one, and more.
+    """
+    order = stream("known pairs", len(truth), seed).permutation(np.flatnonzero(truth >= 0))
+    count = min(round(share * len(order)), len(order) - 1)
+    return np.sort(order[:count]), np.sort(order[count:])
+
+
 class MatchingExperiment(RunExperiment):
     name = "matching"
-    required, optional = ("n",), ("seeds", "max_seeds", "effort")
+    required, optional = ("n",), ("seeds", "max_seeds", "effort", "known")
     work_needs = (DONE, REVISION)
     slowest_kernel = staticmethod(solve_rows)
 
@@ -38,6 +51,14 @@ class MatchingExperiment(RunExperiment):
         """The default is left out, as it is in stores that were made before there was a choice."""
         effort = checks.effort(table.get("effort", 1))
         return {} if effort == 1 else {"effort": effort}
+
+    def axes(self, table: Table) -> dict[str, np.ndarray]:
+        def share(value: Any) -> float:
+            return checks.real(
+                "known", value, "from 0 to below 1, the share of pairs", lambda it: 0 <= it < 1
+            )
+
+        return {"known": parse_axis("known", table["known"], share)} if "known" in table else {}
 
     def work(self, request: Request, stored: xr.Dataset | None) -> RunWork:
         if request.recompute and stored is not None:
@@ -58,8 +79,11 @@ class MatchingExperiment(RunExperiment):
         _, (a, b, truth) = task.draw(cell)
         effort = task.model.get("effort", 1.0)
         check_room(memory_needed(a, b, threads, effort), room)
-        found = method.match(a, b, effort=effort, seed=cell["seed"], threads=threads).estimate
-        observed = {name: measure(found, truth) for name, (_, measure) in OBSERVABLES.items()}
+        given, sought = split_known(truth, cell.get("known", 0.0), cell["seed"])
+        known = Knowledge(np.column_stack((given, truth[given])))
+        found = method.match(a, b, known, effort=effort, seed=cell["seed"], threads=threads).estimate
+        found = found._replace(partner=found.partner[sought], probability=found.probability[sought])
+        observed = {name: measure(found, truth[sought]) for name, (_, measure) in OBSERVABLES.items()}
         return observed | {REVISION: method.REVISION}
 
     def compile(self) -> None:

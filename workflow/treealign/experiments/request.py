@@ -18,17 +18,18 @@ class Precision:
 
 @dataclass(frozen=True)
 class Boundary:
-    """Halve the interval of s that holds the crossover until it is this narrow."""
+    """Halve the interval that holds the crossover until it is this narrow."""
 
     tolerance: float
     overlap: float
+    along: str  # the axis
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
     table: str  # the name of its experiment, and of its group in the store
     model: Mapping[str, Any]  # what must not change within a store
-    axes: Mapping[str, np.ndarray]  # of the points: n if there is one, then the model's numbers
+    axes: Mapping[str, np.ndarray]  # of the points: n if there is one, the model's numbers, the table's own
     seeds: np.ndarray  # empty for trees
     counts: np.ndarray  # for each point, how many of the first seeds or samples
     depth: int = 1

@@ -15,6 +15,7 @@ from treealign_kernels.models.model import Model
 from .. import checks, units
 from ..analysis.means import best_depth
 from ..store.group import Group
+from ..store.implied import IMPLIED, with_axes
 from ..store.layout import DONE, Layout, Variable
 from ..store.revisions import REVISION
 from .axes import MOST_VALUES, parse_axis
@@ -101,6 +102,10 @@ class Runs:
     def name(self) -> str:
         return f"{self.table} n={self.cells['n'][0]}"
 
+    def along(self, axis: str) -> np.ndarray:
+        """Each run's value on an axis of the store."""
+        return self.cells[axis] if axis in self.cells else np.full(self.size, IMPLIED[axis])
+
     def describe(self) -> dict[str, Any]:
         """The first run."""
         return {name: values[0].item() for name, values in self.cells.items()}
@@ -143,7 +148,10 @@ class RunWork:
         self.total = int(wanted.sum())
         cells = {name: self.layout.axes[name] for name in self.layout.cells}
         if stored is not None and all(marker in stored for marker in self.layout.markers):
-            reach = [stored[marker].reindex(cells, fill_value=0).values for marker in self.layout.markers]
+            stored = (
+                with_axes(stored[self.layout.markers], cells).reindex(cells, fill_value=0).transpose(*cells)
+            )
+            reach = [stored[marker].values for marker in self.layout.markers]
             wanted &= np.min(reach, axis=0) < request.depth
         self._missing = wanted
         self.missing = wanted.sum(-1)  # for each point
@@ -183,7 +191,7 @@ class RunWork:
         places = []
         for axis in group.layout.cells:
             values = np.concatenate(
-                [np.delete(task.cells[axis], list(result.errors)) for task, result in finished]
+                [np.delete(task.along(axis), list(result.errors)) for task, result in finished]
             )
             places.append(np.searchsorted(group.layout.axes[axis], values))
         arrays = {

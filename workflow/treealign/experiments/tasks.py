@@ -58,7 +58,7 @@ def _cached_model(description: str) -> Model:
 
 
 def model_at(settings: Mapping[str, Any], point: Mapping[str, Any]) -> Model:
-    numbers = {name: value for name, value in point.items() if name not in ("n", "seed")}
+    numbers = {name: value for name, value in point.items() if name not in ("n", "known", "seed")}
     return _cached_model(json.dumps({**settings, **numbers}))
 
 

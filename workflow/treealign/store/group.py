@@ -182,7 +182,9 @@ class Group:
 
     def moved_to(self, layout: Layout) -> Callable[[str, Region], np.ndarray]:
         """This group's content, as regions of a layout that covers it."""
-        places = [np.searchsorted(layout.axes[axis], self.layout.axes[axis]) for axis in self.layout.cells]
+        axes = self.layout.with_axes_of(layout).axes
+        places = [np.searchsorted(layout.axes[axis], axes[axis]) for axis in layout.cells]
+        added = [k for k, axis in enumerate(layout.cells) if axis not in self.layout.axes]
 
         def content(name: str, region: Region) -> np.ndarray:
             block = layout.blank(name, region)
@@ -191,7 +193,9 @@ class Group:
                 for at, part in zip(places, region, strict=True)
             )
             if name in self.layout.variables and all(part.stop > part.start for part in old):
-                values = self.read(name, old)
+                values = np.expand_dims(
+                    self.read(name, tuple(it for k, it in enumerate(old) if k not in added)), added
+                )
                 within = [at[mine] - part.start for at, mine, part in zip(places, old, region, strict=True)]
                 block[(*np.ix_(*within), *map(slice, values.shape[len(region) :]))] = values
             return block

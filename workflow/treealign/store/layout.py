@@ -4,13 +4,14 @@ import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from .implied import IMPLIED
 
 INNER_AXES = ("d", "threshold")  # a cell holds all its values along these
 MOST_CELLS = 20_000_000
@@ -80,9 +81,19 @@ class Layout:
             *([slice(at, min(at + step, size)) for at in range(0, size, step)] for size, step in cuts)
         )
 
+    def with_axes_of(self, other: "Layout") -> "Layout":
+        """With the implied axes that only the other has, each at its one value."""
+        added = {
+            name: np.array([it]) for name, it in IMPLIED.items() if name in other.axes.keys() - self.axes
+        }
+        both = {**self.axes, **added}
+        order = [*other.cells, *self.axes] if added else self.axes
+        return replace(self, axes={name: both[name] for name in order if name in both})
+
     def covers(self, other: "Layout") -> bool:
         return other.variables.keys() <= self.variables.keys() and all(
-            np.isin(values, self.axes[name]).all() for name, values in other.axes.items()
+            np.isin(values, self.axes.get(name, ())).all()
+            for name, values in other.with_axes_of(self).axes.items()
         )
 
     def check_model(self, model: Mapping[str, Any]) -> None:
@@ -95,8 +106,10 @@ class Layout:
 
     def __or__(self, other: "Layout") -> "Layout":
         self.check_model(other.model)
-        both = {**self.axes, **other.axes}
-        axes = {name: np.union1d(self.axes.get(name, values), values) for name, values in both.items()}
+        ours, theirs = self.with_axes_of(other).axes, other.with_axes_of(self).axes
+        axes = {
+            name: np.union1d(ours.get(name, values), values) for name, values in {**ours, **theirs}.items()
+        }
         union = Layout(self.model, axes, {**self.variables, **other.variables})
         if math.prod(union.shape) > MOST_CELLS:
             raise InputError(

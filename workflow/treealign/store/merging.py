@@ -14,6 +14,7 @@ from treealign_kernels.trees.tally import LOG_L
 from ..errors import InputError, blaming
 from ..outputs import refuse_input_as_output
 from .group import as_dataset
+from .implied import with_axes
 from .layout import DONE, Layout
 from .ledger import Ledger
 from .reading import GROUPS, Contents, is_vacant, read_group, read_record
@@ -63,12 +64,11 @@ def _join(found: dict[Path, Contents], varying: bool, out: Path) -> tuple[Layout
         if contents.damage:
             raise InputError(f"{path}: {contents.damage[0].description}; run its sweep again first")
         arrays = {name: layout.blank(name) for name in layout.variables}
+        stored = with_axes(contents.dataset, layout.axes)
         for name in contents.layout.variables:
             dims = layout.memory_dims(name)
-            places = np.ix_(
-                *(np.searchsorted(layout.axes[axis], contents.layout.axes[axis]) for axis in dims)
-            )
-            arrays[name][places] = contents.dataset[name].transpose(*dims).values
+            places = np.ix_(*(np.searchsorted(layout.axes[axis], stored[axis].values) for axis in dims))
+            arrays[name][places] = stored[name].transpose(*dims).values
         if REVISION in layout.variables:
             held |= (path == out) & (arrays[DONE] > 0)
             _drop_older_runs(path, total, arrays, held)

@@ -69,11 +69,12 @@ def _request(experiment: Experiment, table: Table) -> Request:
     for name, number in numbers.items():
         axes[name] = parse_axis(name, table[name], functools.partial(check_number, name, number))
     _check_models(model, axes)
-    if "s" not in axes:  # a table of q has no numbers; its mean degree and shared fraction name its one point
+    if model["ensemble"] == "table":  # it has no numbers; its degree and shared fraction name its one point
         root = build_model(model | {name: values[0] for name, values in axes.items()}).edges.offspring.root
         alone, _, both = root.chances @ root.counts
         named = {"lam": alone + both, "s": both / (alone + both) if both else 0.0}
         axes |= {name: np.array([canonical(value)]) for name, value in named.items()}
+    axes |= experiment.axes(table)
 
     unit, depth = experiment.count_key, checks.whole("depth", table.get("depth", 1), 1, checks.MOST_DEPTH)
     precision = _precision(table, unit)
@@ -133,11 +134,19 @@ def _boundary(experiment: Experiment, table: Table, axes: Mapping[str, np.ndarra
         keys = experiment.boundary_keys
         if not isinstance(given, Mapping):
             raise InputError(f"must be a table with {' and '.join(keys)}")
-        checks.keys(given, keys, keys)
-        if len(axes["s"]) < 2:
-            raise InputError("needs at least two values of s to start from")
+        checks.keys(given, (*keys, "along"), keys)
+        real = [name for name, values in axes.items() if values.dtype.kind == "f"]
+        if (along := given.get("along", "s_b" if "s_b" in axes else "s")) not in real:
+            raise InputError(
+                f"along: must name an axis of real numbers: {', '.join(real) or 'there is none'}"
+            )
+        if len(axes[along]) < 2:
+            raise InputError(
+                f"needs at least two values of {along} to start from, or another axis as `along`"
+            )
         tolerance = checks.real("tolerance", given["tolerance"], "of at least 1e-6", lambda x: x >= 1e-6)
         return Boundary(
             tolerance,
             checks.real("overlap", given.get("overlap", 0.5), "between 0 and 1", lambda x: 0 < x < 1),
+            along,
         )

@@ -13,6 +13,7 @@ import xarray as xr
 from ..experiments import EXPERIMENTS
 from ..experiments.axes import canonical
 from ..experiments.request import Request
+from ..store.implied import with_axes
 
 Read = Callable[[], xr.Dataset | None]
 
@@ -35,7 +36,7 @@ def stages(request: Request, read: Read) -> Iterator[Request]:
 
 def _results(request: Request, stored: xr.Dataset) -> xr.Dataset:
     """For each point: the `error` of its estimate, and its `margin` over the boundary. NaN if unfinished."""
-    stored = stored.reindex(request.axes)
+    stored = with_axes(stored, request.axes).reindex(request.axes)
     if "d" in stored.dims:
         stored = stored.sel(d=slice(request.depth))
     finished, error, margin = EXPERIMENTS[request.table].estimates(request, stored)
@@ -70,10 +71,11 @@ def _more_precise(request: Request, found: xr.Dataset) -> Request | None:
 
 
 def _refined(request: Request, found: xr.Dataset, first: int) -> Request | None:
-    """On each line along s, add the middle of the interval where the margin turns positive."""
+    """On each line along the axis, add the middle of the interval where the margin turns positive."""
     if not request.boundary:
         return None
-    s, axis = request.axes["s"], list(request.axes).index("s")
+    along = request.boundary.along
+    s, axis = request.axes[along], list(request.axes).index(along)
     counts, margins = np.moveaxis(request.counts, axis, -1), np.moveaxis(found.margin.values, axis, -1)
     middles = {}
     for line in np.ndindex(counts.shape[:-1]):
@@ -90,4 +92,4 @@ def _refined(request: Request, found: xr.Dataset, first: int) -> Request | None:
     grown[..., np.searchsorted(finer, s)] = counts
     for line, middle in middles.items():
         grown[*line, np.searchsorted(finer, middle)] = first
-    return replace(request, axes={**request.axes, "s": finer}, counts=np.moveaxis(grown, -1, axis).copy())
+    return replace(request, axes={**request.axes, along: finer}, counts=np.moveaxis(grown, -1, axis).copy())
