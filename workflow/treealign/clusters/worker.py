@@ -3,7 +3,7 @@
 import contextlib
 import pickle
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -90,10 +90,10 @@ class _Performance:
         return _perform, (self.task, self.threads, FINGERPRINT)
 
 
-def sealed(task: Task, threads: int) -> bytes:
+def sealed(task: Task, threads: int, in_band: Callable[[pickle.PickleBuffer], bool] | None = None) -> bytes:
     """On a worker, `pickle.loads` of this performs the task.
 
     A worker with other code may fail to unpickle it. If dask did that, the worker would die before the
-    driver could ask what it has.
+    driver could ask what it has. Buffers that `in_band` declines must be given to `pickle.loads`.
     """
-    return pickle.dumps(_Performance(task, threads))
+    return pickle.dumps(_Performance(task, threads), 5, buffer_callback=in_band)
