@@ -48,10 +48,11 @@ class LivePage:
                 table: read_group(self.store, table, ("overlap", "kl", "kl_stderr"))
                 for table in self.sweep.tables
             }
-            summaries = {
-                table: summarise(table, it.dataset, fits=False) for table, it in groups.items() if it
-            }
-            self._send(live.CHARTS, live.charts_json(summaries))
+            with contextlib.suppress(Exception):  # the sweep does not need its charts
+                summaries = {
+                    table: summarise(table, it.dataset, fits=False) for table, it in groups.items() if it
+                }
+                self._send(live.CHARTS, live.charts_json(summaries))
             spent = time.thread_time() - started if self.next_charts else 0  # at first, mostly imports
             self.next_charts = now + max(CHARTS_SECONDS, spent / CHARTS_SHARE)
 
