@@ -1,39 +1,50 @@
 """Ensembles by name, and random pairs from them."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
 from typing import Any
 
-from treealign_kernels.graph.graph import Pair
+from treealign_kernels.graph.graph import Graph, Pair
+from treealign_kernels.models.approximated import Approximated
 from treealign_kernels.models.catalogue import DEFAULT_ENSEMBLE, Number, build_model, families
+from treealign_kernels.models.given_parent import GivenParent
 from treealign_kernels.models.model import Model
 
 from . import checks, machine, units
 from .errors import InputError, blaming
+from .inputs.notices import notify
+from .inputs.objects import as_graph
+from .own.code import Code, find_code
+from .own.sampler import SampledLaw, SampledModel, check_setting, numbers_in, parameters_of
 
 BYTES_PER_ITEM = 120  # of a vertex or an edge, while a pair is drawn
 
 
-def ensemble(name: str = DEFAULT_ENSEMBLE, **parameters: Any) -> Model:
+def ensemble(name: str | Callable[..., Any] = DEFAULT_ENSEMBLE, **parameters: Any) -> Model:
     """A law for correlated pairs. The parameters are those of a sweep file, with one value each.
 
-    `weights` may also be a `WeightLaw` of your own.
+    `name` may also be a sampler of your own, `weights` a `WeightLaw`, and `graph` any graph.
     """
-    given = {"ensemble": name, **parameters}
     with blaming():
+        given = with_objects({"ensemble": name, **parameters}, Path())
         numbers, settings, required = model_keys(given)
         checks.keys(given, (*numbers, *settings), required)
-        return build_model(
-            given | {key: check_number(key, number, given[key]) for key, number in numbers.items()}
-        )
+        return make_model(given | {key: check_number(key, it, given[key]) for key, it in numbers.items()})
 
 
-def correlated_pair(ensemble: Model, *, n: int, seed: int = 0, threads: int | None = None) -> Pair:
+def correlated_pair(
+    ensemble: Model, *, n: int | None = None, seed: int = 0, threads: int | None = None
+) -> Pair:
     """Graphs `a` and `b` on the vertices 0 to n - 1, and `truth[i]`, the partner in b of vertex i of a.
 
-    It is the pair that a sweep draws for the same parameters and seed. One thread draws it.
+    It is the pair that a sweep draws for the same parameters and seed. One thread draws it. An ensemble that
+    has a size of its own takes no `n`.
     """
-    n, seed, model = checks.whole("n", n, 1, 2**31 - 1), checks.whole("seed", seed, 0), choose_model(ensemble)
+    seed, model = checks.whole("seed", seed, 0), _given_model(ensemble)
     thread_count(threads)
+    check_n_given(model, n is not None)
+    n = vertices(model, None if n is None else checks.whole("n", n, 1, 2**31 - 1))
     with blaming():
         model.edges.check(n)
         if (needed := BYTES_PER_ITEM * n * (1 + model.edges.mean_degree)) > (free := machine.memory()):
@@ -49,25 +60,115 @@ def correlated_er(n: int, lam: float, s: float, seed: int = 0, *, threads: int |
 
 
 def choose_model(given: Model | None, lam: float | None = None, s: float | None = None) -> Model:
+    """For the paper's algorithm."""
     if given is None and lam is not None and s is not None:
         return ensemble(lam=lam, s=s)
-    if not isinstance(given, Model) or lam is not None or s is not None:
+    model = _given_model(given if lam is None and s is None else None)
+    if isinstance(model.edges, Approximated):
+        with blaming():
+            model.edges.scoring_law  # noqa: B018  # raises if there is none
+        notify(law_notice(model.edges))
+    return model
+
+
+def _given_model(given: Any) -> Model:
+    if not isinstance(given, Model):
         raise InputError("give either lam and s, or an ensemble made by treealign.ensemble")
     return given
+
+
+def law_notice(law: Approximated) -> str:
+    return (
+        "the paper's algorithm has no exact law for this ensemble, "
+        f"so it uses the Erdős–Rényi one with {law.scored_with}"
+    )
+
+
+def scoring_model(model: Model, pair: Pair) -> Model:
+    """The model to score this pair with. It is told nothing of the truth."""
+    if not isinstance(model, SampledModel):
+        return model
+    a, b, _ = pair
+    return Model(model.edges.law_for(2 * max(len(a.edges) + len(b.edges), 1) / (a.n + b.n)))
+
+
+def check_n_given(model: Model, given: bool) -> None:
+    law = model.edges
+    if isinstance(law, SampledLaw):
+        required, allowed = law.sampler.keywords.get("n", False), bool(law.sampler.taken(["n"]))
+    else:
+        required = allowed = not isinstance(law, GivenParent)
+    if required and not given:
+        raise InputError("n: is missing; add it")
+    if given and not allowed:
+        raise InputError("n: this ensemble has a size of its own; leave n out")
+
+
+def vertices(model: Model, n: int | None) -> int:
+    """The n to draw a pair with: 0 where the user's sampler decides it."""
+    return model.edges.parent.n if isinstance(model.edges, GivenParent) else n or 0
 
 
 def thread_count(threads: int | None) -> int:
     return machine.cores() if threads is None else checks.whole("threads", threads, 1, 4096)
 
 
-def model_keys(given: Mapping[str, Any]) -> tuple[dict[str, Number], list[str], list[str]]:
-    """For the ensemble and weights that are named: their numbers, their settings, and what is required."""
+def with_objects(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """With the user's sampler imported, or their graph read. Files are sought in `folder` first."""
+    name = given.get("ensemble")
+    if callable(name) or (isinstance(name, str) and ":" in name):
+        return {**given, "ensemble": find_code("sampler", name, folder)}
+    if isinstance(name, str) and name == "graph" and "graph" in given:
+        return {**given, "graph": _parent(given["graph"], folder)}
+    return dict(given)
+
+
+def _parent(given: Any, folder: Path) -> Graph:
+    if isinstance(given, str | os.PathLike) and (folder / given).exists():
+        given = folder / given
+    with blaming("graph:"):
+        graph = as_graph(given, "the graph").graph
+        if not len(graph.edges):
+            raise InputError("it has no edges; give two labels on each line of an edge list")
+    return graph
+
+
+def model_keys(
+    given: Mapping[str, Any], reserved: Collection[str] = ("ensemble", "weights")
+) -> tuple[dict[str, Number], list[str], list[str]]:
+    """For the ensemble and weights that are named: their numbers, their settings, and what is required.
+
+    `given` is as `with_objects` leaves it. A sampler's arguments cannot have the `reserved` names.
+    """
+    if isinstance(sampler := given.get("ensemble"), Code):
+        return _sampler_keys(sampler, given, reserved)
     chosen = families(given)
     numbers = {name: number for family in chosen for name, number in family.numbers.items()}
     settings = {name: required for family in chosen for name, required in family.settings.items()}
     return numbers, ["ensemble", "weights", *settings], [*numbers, *filter(settings.get, settings)]
 
 
+def _sampler_keys(
+    sampler: Code, given: Mapping[str, Any], reserved: Collection[str]
+) -> tuple[dict[str, Number], list[str], list[str]]:
+    parameters, numbers = parameters_of(sampler, given, reserved), {}
+    for name in filter(given.__contains__, parameters):
+        if values := numbers_in(given[name]):
+            whole = name not in ("lam", "s") and all(hasattr(it, "__index__") for it in values)
+            numbers[name] = Number("that is finite", lambda _: True, whole)
+        else:
+            check_setting(name, given[name])
+    settings = [name for name in parameters if name not in numbers]
+    return numbers, ["ensemble", *settings], [*filter(parameters.get, parameters)]
+
+
+def make_model(given: Mapping[str, Any]) -> Model:
+    """From the model's own keys, as `with_objects` leaves them, with one checked value for each number."""
+    if isinstance(sampler := given.get("ensemble"), Code):
+        return SampledModel(SampledLaw(sampler, {key: it for key, it in given.items() if key != "ensemble"}))
+    return build_model(given)
+
+
 def check_number(name: str, number: Number, value: Any) -> float:
     checked = checks.real(name, value, number.meaning, number.allows)
-    return checks.whole(name, value) if number.whole else checked
+    return checks.whole(name, value, min(int(checked), 1)) if number.whole else checked

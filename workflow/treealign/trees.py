@@ -33,7 +33,8 @@ def tree_kl(
     depth, seed = checks.whole("depth", depth, 1, checks.MOST_DEPTH), checks.whole("seed", seed, 0)
     batch = range(checks.whole("samples", samples, 2))
     check_degrees(model)
-    check_memory(threads * tree_memory(model, depth), "lower the depth or the threads")
+    with blaming():
+        check_memory(threads * tree_memory(model, depth), "lower the depth or the threads")
     try:
         with blaming():
             rows = [estimates(tally) for tally in tally_samples(model, depth, seed, batch, threads)]

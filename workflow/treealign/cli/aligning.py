@@ -11,7 +11,7 @@ import pandas as pd
 
 from treealign_kernels.arrays import Ints
 
-from ..ensembles import correlated_er
+from ..ensembles import correlated_pair, ensemble
 from ..errors import InputError
 from ..inputs.attributes import attribute_tables
 from ..inputs.files import edge_list_text, read_graph
@@ -23,6 +23,7 @@ from ..pairs.aligning import align as align_graphs
 from ..pairs.candidates import ranks_of_truth
 from ..pairs.record import Record
 from ..pairs.result import Alignment
+from .generate_options import model_parameters
 
 log = logging.getLogger("treealign")
 PASSED_ON = ("method", "lam", "s", "depth", "seed", "threads", "directed", "candidates", "effort")
@@ -141,8 +142,9 @@ def _write_page(result: Alignment, options: Namespace) -> None:
 
 
 def generate(options: Namespace) -> None:
-    pair, folder = correlated_er(options.n, options.lam, options.s, options.seed), Path(options.out)
-    truth = "a,b\n" + "".join(f"{i},{j}\n" for i, j in enumerate(pair.truth.tolist()))
+    model = ensemble(options.ensemble, **model_parameters(options))
+    pair, folder = correlated_pair(model, n=options.n, seed=options.seed), Path(options.out)
+    truth = "a,b\n" + "".join(f"{i},{j}\n" for i, j in enumerate(pair.truth.tolist()) if j >= 0)
     files = {"a.txt": edge_list_text(pair.a), "b.txt": edge_list_text(pair.b), "truth.csv": truth}
     try:
         folder.mkdir(parents=True, exist_ok=True)

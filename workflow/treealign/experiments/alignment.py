@@ -6,14 +6,21 @@ from typing import Any
 import numpy as np
 
 from treealign_kernels import costs
+from treealign_kernels.graph.graph import Pair
+from treealign_kernels.models.approximated import Approximated
 from treealign_kernels.models.erdos_renyi import ErdosRenyi
 from treealign_kernels.models.model import Model
 from treealign_kernels.scores.observables import OBSERVABLES, THRESHOLDS, observe, recorded
-from treealign_kernels.scores.passing import memory_needed, solve_classes
-from treealign_kernels.scores.schedule import schedule
+from treealign_kernels.scores.observers import Matrix
+from treealign_kernels.scores.passing import memory_needed, pass_messages, solve_classes
+from treealign_kernels.scores.schedule import Schedule, schedule
 
+from ..ensembles import law_notice, scoring_model
 from ..limits import check_degrees, check_hubs
+from ..own.attachments import Attachments
 from ..store.layout import DONE, Layout, Variable
+from .experiment import Table
+from .observables import measure, observables_in, variables_of
 from .request import Request
 from .runs import EVERY_RUN, SPREAD, RunExperiment, Runs, check_room, pilot_pair
 from .tasks import model_at
@@ -23,9 +30,14 @@ DIAGNOSED = "diagnostics_done"
 
 class AlignmentExperiment(RunExperiment):
     name = "alignment"
-    required, optional = ("n", "depth"), ("seeds", "max_seeds", "diagnostics")
+    required, optional = ("depth",), ("n", "seeds", "max_seeds", "diagnostics", "observables")
+    observed = ("truth", "mapping", "log_scores", "d")
     work_needs = (DONE, DIAGNOSED)
     slowest_kernel = staticmethod(solve_classes)
+
+    def admit(self, model: Model, table: Table) -> list[str]:
+        super().admit(model, table)
+        return [law_notice(model.edges)] if isinstance(model.edges, Approximated) else []
 
     def layout(self, request: Request) -> Layout:
         axes, variables = {**request.axes, "seed": request.seeds, "d": np.arange(1, request.depth + 1)}, {}
@@ -37,24 +49,55 @@ class AlignmentExperiment(RunExperiment):
         if request.diagnostics:
             axes["threshold"] = np.array(THRESHOLDS)
             variables[DIAGNOSED] = Variable("depth to which its diagnostics are finished", dtype="int64")
-        return Layout(request.model, axes, variables)
+        return Layout(
+            request.model, axes, variables | variables_of(request.attachments, ("d",)), request.code
+        )
 
     def pilot(self, request: Request, point: Mapping[str, Any]) -> tuple[float, float]:
-        model = model_at(request.model, point)
-        check_degrees(model)
-        (a, b, _), scale = pilot_pair(model, point["n"], request)
-        check_hubs(a.top_degree, b.top_degree, "use smaller degrees")
-        plan = schedule(a, b, model, request.depth)
+        check_degrees(model_at(request.model, point, request.attachments))
+        model, pair, scale = pilot_pair(request, point)
+        cure = "use [matching]" if "graph" in request.attachments else "use smaller degrees"
+        check_hubs(pair.a.top_degree, pair.b.top_degree, cure)
+        plan = schedule(pair.a, pair.b, scoring_model(model, pair), request.depth)
         seconds, memory = costs.graph_seconds(plan, request.diagnostics), memory_needed(plan, 1) * SPREAD
-        return seconds * scale**2, memory * scale**2
+        seconds *= 2 if observables_in(request.attachments) else 1  # they take a second pass
+        return seconds * scale**2, (memory + _observing_bytes(request.attachments, pair)) * scale**2
 
     def run(self, task: Runs, cell: Mapping[str, Any], threads: int, room: float) -> Mapping[str, Any]:
         model, pair = task.draw(cell)
+        if (pair.truth < 0).any():
+            raise (
+                task.attachments["ensemble"]
+                .load()
+                .fault("left a vertex of a without a partner, which only [matching] allows")
+            )
+        model = scoring_model(model, pair)
         plan = schedule(pair.a, pair.b, model, task.depth)
-        check_room(memory_needed(plan, threads), room)
-        return observe(pair, model, plan, task.diagnostics, threads)
+        check_room(memory_needed(plan, threads) + _observing_bytes(task.attachments, pair), room)
+        ours = observe(pair, model, plan, task.diagnostics, threads)
+        return ours | _observe_own(task.attachments, pair, model, plan, threads)
 
     def compile(self) -> None:
         model = Model(ErdosRenyi(2.0, 1.0))
         pair = model.pair(2, 0)
         observe(pair, model, schedule(pair.a, pair.b, model, 1), False)
+
+
+def _observing_bytes(attachments: Attachments, pair: Pair) -> float:
+    """The scores by class and by vertex, and those of the depth before."""
+    return 3 * 8.0 * pair.a.n * pair.b.n if observables_in(attachments) else 0.0
+
+
+def _observe_own(
+    attachments: Attachments, pair: Pair, model: Model, plan: Schedule, threads: int
+) -> dict[str, np.ndarray]:
+    """B is labelled at random, so the first of tied partners is a random one."""
+    if not observables_in(attachments):
+        return {}
+    rows = []
+    for d, seen in enumerate(pass_messages(plan, model, lambda _, this: Matrix(this), threads), 1):
+        logs = seen.log_scores()
+        mapping = dict(enumerate(logs.argmax(1).tolist()))
+        logs.flags.writeable = False
+        rows.append(measure(attachments, pair, {"mapping": mapping, "log_scores": logs, "d": d}))
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}

@@ -2,11 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import xarray as xr
 
+from treealign_kernels.models.model import Model
+
+from ..own.attachments import Attachment
 from ..store.group import Group
 from ..store.layout import Layout
 from .costs import Costs
@@ -60,6 +64,14 @@ class Experiment(ABC):
     def settings(self, table: Table) -> dict[str, Any]:
         """What else must not change within a store, beside the model's settings. Raises for a bad table."""
         return {}
+
+    def attachments(self, table: Table, folder: Path) -> dict[str, Attachment]:
+        """The user's code that it calls, beside the model's. Modules may be in `folder`."""
+        return {}
+
+    @abstractmethod
+    def admit(self, model: Model, table: Table) -> list[str]:
+        """Raise if it cannot work on such a model. Returns notices."""
 
     def axes(self, table: Table) -> dict[str, np.ndarray]:
         """Its own axes, which follow the model's."""

@@ -1,11 +1,13 @@
 """What one table of a sweep asks for, as a plain value."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import xarray as xr
+
+from ..own.attachments import Attachments
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,13 @@ class Request:
     precision: Precision | None = None
     boundary: Boundary | None = None
     recompute: bool = False  # runs by an older revision of the method count as missing
+    attachments: Attachments = field(default_factory=dict)
+    notices: tuple[str, ...] = ()  # what the reader of its results should know
+
+    @property
+    def code(self) -> dict[str, str]:
+        """The digests of the user's code. That of a graph is part of the model."""
+        return {name: it.digest for name, it in self.attachments.items() if name != "graph"}
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -57,3 +66,7 @@ class Sweep:
     name: str
     tables: Mapping[str, Any]  # as typed
     requests: tuple[Request, ...]
+
+    @property
+    def notices(self) -> list[str]:
+        return [f"[{it.table}] {notice}" for it in self.requests for notice in it.notices]

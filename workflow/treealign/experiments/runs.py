@@ -4,23 +4,28 @@ import time
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from treealign_kernels.graph.graph import Pair
+from treealign_kernels.models.erdos_renyi import ErdosRenyi
 from treealign_kernels.models.model import Model
 
 from .. import checks, units
 from ..analysis.means import best_depth
+from ..ensembles import check_n_given, vertices
+from ..own.attachments import Attachment, Attachments
+from ..own.code import OwnCodeError
 from ..store.group import Group
 from ..store.implied import IMPLIED, with_axes
 from ..store.layout import DONE, Layout, Variable
-from ..store.revisions import REVISION
 from .axes import MOST_VALUES, parse_axis
 from .costs import Costs
-from .experiment import Estimates, Experiment
+from .experiment import Estimates, Experiment, Table
+from .observables import attach_observables
 from .request import Request
 from .tasks import Result, describe_error, model_at
 
@@ -37,6 +42,7 @@ class RunExperiment(Experiment):
     boundary_keys = ("tolerance", "overlap")
     count_key, first_count, unit = "seeds", 8, "runs"
     estimates_need, crossing = ("overlap",), 0
+    observed: tuple[str, ...]  # what the user's observables may take, beside the two graphs
 
     @abstractmethod
     def layout(self, request: Request) -> Layout:
@@ -53,6 +59,17 @@ class RunExperiment(Experiment):
             seeds = parse_axis("seeds", given, lambda seed: checks.whole("seeds", seed, 0))
         return seeds, len(seeds)
 
+    def attachments(self, table: Table, folder: Path) -> dict[str, Attachment]:
+        return attach_observables(table.get("observables", []), self.observed, folder)
+
+    def admit(self, model: Model, table: Table) -> list[str]:
+        check_n_given(model, "n" in table)
+        return []
+
+    def replaces_runs(self, request: Request) -> bool:
+        """Whether a finished run may be written again with other values."""
+        return False
+
     def work(self, request: Request, stored: xr.Dataset | None) -> "RunWork":
         return RunWork(self, request, stored)
 
@@ -67,10 +84,17 @@ class RunExperiment(Experiment):
         return Estimates(best.seeds == counts, best.overlap_stderr, best.overlap - level)
 
 
-def pilot_pair(model: Model, n: int, request: Request) -> tuple[Pair, float]:
+def pilot_pair(request: Request, point: Mapping[str, Any]) -> tuple[Model, Pair, float]:
     """A pair to price a run by, and how many times more vertices the run has."""
-    size = min(n, max(2 * int(PILOT_EDGES / max(model.edges.mean_degree, 2)), 1000))
-    return model.pair(size, int(request.seeds[0])), n / size
+    model, seed = model_at(request.model, point, request.attachments), int(request.seeds[0])
+    n = size = vertices(model, point.get("n"))
+    if "n" in point:
+        size = min(n, max(2 * int(PILOT_EDGES / max(model.edges.mean_degree, 2)), 1000))
+    try:
+        return model, model.pair(size, seed), n / size if size else 1.0
+    except OwnCodeError:  # the runs that it concerns will report it, and the others must go ahead
+        model = Model(ErdosRenyi(1.0, 0.5))
+        return model, model.pair(100, seed), 1.0
 
 
 def check_room(needed: float, room: float) -> None:
@@ -89,6 +113,7 @@ class Runs:
     cells: Mapping[str, np.ndarray]
     seconds: float
     memory: float
+    attachments: Attachments
 
     @property
     def table(self) -> str:
@@ -100,7 +125,7 @@ class Runs:
 
     @property
     def name(self) -> str:
-        return f"{self.table} n={self.cells['n'][0]}"
+        return f"{self.table} n={self.cells['n'][0]}" if "n" in self.cells else self.table
 
     def along(self, axis: str) -> np.ndarray:
         """Each run's value on an axis of the store."""
@@ -121,8 +146,8 @@ class Runs:
         ]
 
     def draw(self, cell: Mapping[str, Any]) -> tuple[Model, Pair]:
-        model = model_at(self.model, cell)
-        return model, model.pair(cell["n"], cell["seed"])
+        model = model_at(self.model, cell, self.attachments)
+        return model, model.pair(vertices(model, cell.get("n")), cell["seed"])
 
     def compute(self, threads: int, room: float) -> Result:
         result, finished = Result(), []
@@ -161,12 +186,13 @@ class RunWork:
         store, so that a batch lands in few chunks."""
         request, flat = self.request, np.flatnonzero(self._missing)
         points = flat // len(request.seeds)
+        most = 1 if "aligner" in request.attachments else MOST_RUNS  # its time is unknown
         rank = -np.floor(np.log2(costs.seconds)).astype(np.int16).ravel()
         for part in np.split(
             flat[order := np.argsort(rank[points], kind="stable")], _changes(rank[points[order]])
         ):
             while len(part):
-                points = part[:MOST_RUNS] // len(request.seeds)
+                points = part[:most] // len(request.seeds)
                 total = costs.seconds.flat[points].cumsum()
                 count = max(int(np.searchsorted(total, seconds)), 1)
                 place = np.unravel_index(part[:count], self.layout.shape)
@@ -182,6 +208,7 @@ class RunWork:
                     cells,
                     total[count - 1],
                     memory,
+                    request.attachments,
                 )
                 part = part[count:]
 
@@ -198,7 +225,7 @@ class RunWork:
             name: np.concatenate([it.values[name] for _, it in finished]) for name in finished[0][1].values
         }
         arrays |= {marker: np.full(len(places[0]), self.request.depth) for marker in self.layout.markers}
-        write = group.overwrite if self.request.recompute and REVISION in arrays else group.update
+        write = group.overwrite if self.experiment.replaces_runs(self.request) else group.update
         write(np.column_stack(places), arrays)
 
 

@@ -8,9 +8,14 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from treealign_kernels.models.catalogue import build_model
 from treealign_kernels.models.model import Model
 from treealign_kernels.trees.tally import Tally
+
+from ..ensembles import make_model
+from ..own.attachments import Attachment, Attachments
+from ..own.code import OwnCodeError
+
+NOT_OF_THE_ENSEMBLE = ("n", "known", "seed", "effort", "aligner", "axes")  # in a model or a point
 
 
 @dataclass
@@ -53,14 +58,15 @@ class Task(Protocol):
 
 
 @functools.lru_cache(maxsize=16)
-def _cached_model(description: str) -> Model:
-    return build_model(json.loads(description))
+def _cached_model(description: str, attached: tuple[tuple[str, Attachment], ...]) -> Model:
+    return make_model(json.loads(description) | {key: it.load() for key, it in attached})
 
 
-def model_at(settings: Mapping[str, Any], point: Mapping[str, Any]) -> Model:
-    numbers = {name: value for name, value in point.items() if name not in ("n", "known", "seed")}
-    return _cached_model(json.dumps({**settings, **numbers}))
+def model_at(settings: Mapping[str, Any], point: Mapping[str, Any], attachments: Attachments) -> Model:
+    given = {key: it for key, it in {**settings, **point}.items() if key not in NOT_OF_THE_ENSEMBLE}
+    attached = tuple((key, attachments[key]) for key in ("ensemble", "graph") if key in attachments)
+    return _cached_model(json.dumps(given), attached)
 
 
 def describe_error(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}"
+    return str(error) if isinstance(error, OwnCodeError) else f"{type(error).__name__}: {error}"

@@ -11,6 +11,8 @@ import numpy as np
 import xarray as xr
 
 from treealign_kernels.costs import tree_memory, tree_seconds
+from treealign_kernels.models.approximated import Approximated
+from treealign_kernels.models.block_model import BlockModel
 from treealign_kernels.models.erdos_renyi import ErdosRenyi
 from treealign_kernels.models.model import Model
 from treealign_kernels.trees.divergence import score_many, tally_samples
@@ -44,11 +46,18 @@ class TreeExperiment(Experiment):
             raise InputError("boundary: needs a depth of at least 4 to see KL grow")
         return {"seed": checks.whole("seed", table.get("seed", 0), 0)}
 
+    def admit(self, model: Model, table: Table) -> list[str]:
+        if isinstance(model.edges, BlockModel):
+            return ["these trees do not show the groups, so they are Erdős–Rényi ones at any contrast"]
+        if isinstance(model.edges, Approximated):
+            raise InputError("ensemble: this one has no tree problem; use [alignment] or [matching]")
+        return []
+
     def work(self, request: Request, stored: xr.Dataset | None) -> "SampleWork":
         return SampleWork(request, stored)
 
     def pilot(self, request: Request, point: Mapping[str, Any]) -> tuple[float, float]:
-        model = model_at(request.model, point)
+        model = model_at(request.model, point, {})
         check_degrees(model)
         return tree_seconds(model, request.depth), tree_memory(model, request.depth)
 
@@ -94,7 +103,7 @@ class Samples:
     def compute(self, threads: int, room: float) -> Result:
         started = time.perf_counter()
         tallies = tally_samples(
-            model_at(self.model, self.point), self.depth, self.model["seed"], self.samples, threads
+            model_at(self.model, self.point, {}), self.depth, self.model["seed"], self.samples, threads
         )
         return Result(time.perf_counter() - started, tallies=tallies)
 

@@ -37,6 +37,9 @@ def read_graph(
 
 
 def edge_list_text(graph: Graph) -> str:
-    """An edge a line, and then each isolated vertex alone on a line."""
-    lines = [f"{u} {v}\n" for u, v in graph.edges.tolist()]
+    """An edge a line, with any weight, and then each isolated vertex alone on a line."""
+    weights = (
+        [""] * len(graph.edges) if graph.weights is None else [f" {it!r}" for it in graph.weights.tolist()]
+    )
+    lines = [f"{u} {v}{weight}\n" for (u, v), weight in zip(graph.edges.tolist(), weights, strict=True)]
     return "".join(lines + [f"{v}\n" for v in np.flatnonzero(graph.degrees == 0)])

@@ -125,11 +125,15 @@ class Group:
             (self.path / JOURNAL).unlink()
 
     def load(self, keep: Collection[str] | None = None) -> tuple[xr.Dataset, list[Damage]]:
-        """Check every chunk, and return the variables in `keep` with all that is not finished blanked."""
+        """Check every chunk, and return the variables in `keep` with all that is not finished blanked.
+
+        A group with the user's code gives all its markers too, since callers cannot know their names.
+        """
         layout, damage = self.layout, list[Damage]()
         for name in layout.axes:
             self._read_checked(name, None, damage)
-        whole = {name: layout.blank(name) for name in layout.variables if keep is None or name in keep}
+        kept = layout.variables if keep is None else {*keep, *(layout.markers if layout.code else ())}
+        whole = {name: layout.blank(name) for name in layout.variables if name in kept}
         for region in self.regions():
             # Markers first: what they promise was written before them, even while a sweep is writing.
             names = sorted(layout.variables, key=lambda name: name not in layout.markers)

@@ -4,11 +4,12 @@ import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from ..errors import InputError
 from .implied import IMPLIED
@@ -40,6 +41,7 @@ class Layout:
     model: Mapping[str, Any]
     axes: Mapping[str, np.ndarray]
     variables: Mapping[str, Variable]
+    code: Mapping[str, str] = field(default_factory=dict)  # digests: "ensemble", "aligner", and by observable
 
     @cached_property
     def cells(self) -> list[str]:
@@ -91,7 +93,8 @@ class Layout:
         return replace(self, axes={name: both[name] for name in order if name in both})
 
     def covers(self, other: "Layout") -> bool:
-        return other.variables.keys() <= self.variables.keys() and all(
+        named = other.variables.keys() <= self.variables.keys() and other.code.items() <= self.code.items()
+        return named and all(
             np.isin(values, self.axes.get(name, ())).all()
             for name, values in other.with_axes_of(self).axes.items()
         )
@@ -104,13 +107,32 @@ class Layout:
                 )
                 raise InputError(f"{key}: the model has changed from {ours} to {theirs}; use another store")
 
+    def without_unused_code(self, markers: xr.Dataset) -> "Layout":
+        """Code that has finished no run may change, as when its first error is mended."""
+        used = {
+            name: digest
+            for name, digest in self.code.items()
+            if markers[self.variables[name].marker if name in self.variables else DONE].any()
+        }
+        return replace(self, code=used)
+
+    def _check_code(self, code: Mapping[str, str]) -> None:
+        for name in sorted(self.code.keys() & code.keys()):
+            if self.code[name] != code[name]:
+                cure = "give it another name, or " * (name in self.variables)
+                raise InputError(
+                    f"{name}: its code has changed, or a value that it uses, or the version of Python; "
+                    f"{cure}use another store"
+                )
+
     def __or__(self, other: "Layout") -> "Layout":
         self.check_model(other.model)
+        self._check_code(other.code)
         ours, theirs = self.with_axes_of(other).axes, other.with_axes_of(self).axes
         axes = {
             name: np.union1d(ours.get(name, values), values) for name, values in {**ours, **theirs}.items()
         }
-        union = Layout(self.model, axes, {**self.variables, **other.variables})
+        union = Layout(self.model, axes, {**self.variables, **other.variables}, {**self.code, **other.code})
         if math.prod(union.shape) > MOST_CELLS:
             raise InputError(
                 f"the grid would have {math.prod(union.shape):,} cells, over "
@@ -121,7 +143,10 @@ class Layout:
     def to_json(self) -> str:
         axes = {name: _shorten(values) for name, values in self.axes.items()}
         variables = {name: asdict(variable) for name, variable in self.variables.items()}
-        return json.dumps({"model": self.model, "axes": axes, "variables": variables})
+        return json.dumps(
+            {"model": self.model, "axes": axes, "variables": variables}
+            | ({"code": self.code} if self.code else {})
+        )
 
     @classmethod
     def from_json(cls, text: str) -> "Layout":
@@ -133,7 +158,7 @@ class Layout:
         variables = {
             name: Variable(**it | {"inner": tuple(it["inner"])}) for name, it in plain["variables"].items()
         }
-        return cls(plain["model"], axes, variables)
+        return cls(plain["model"], axes, variables, plain.get("code", {}))
 
 
 def _shorten(values: np.ndarray) -> Any:

@@ -57,7 +57,9 @@ def _part(arrays: Arrays, name: str, region: tuple[slice, ...]) -> np.ndarray:
 
 
 def _join(found: dict[Path, Contents], varying: bool, out: Path) -> tuple[Layout, Arrays]:
-    layout = functools.reduce(operator.or_, (contents.layout for contents in found.values()))
+    layout = functools.reduce(
+        operator.or_, (it.layout.without_unused_code(it.dataset) for it in found.values())
+    )
     total = {name: layout.blank(name) for name in layout.variables}
     held = np.zeros(layout.shape, bool)  # the runs of `out`, which may be nowhere else
     for path, contents in found.items():
@@ -122,11 +124,23 @@ def _drop_older_runs(path: Path, total: Arrays, new: Arrays, held: np.ndarray) -
 
 
 def _add_new_runs(layout: Layout, total: Arrays, new: Arrays) -> int:
-    """Each run is taken whole from one store. Returns how many that both have differ."""
-    ours, theirs = (np.any([it[name] > 0 for name in layout.markers], axis=0) for it in (total, new))
-    same = np.all([_close(total[name], new[name]) for name in new if name != "seconds"], axis=0)
+    """Each run is taken whole from one store. Returns how many that both have differ.
+
+    Where they agree, the run gains the observables that only the new store has.
+    """
+    ours, theirs = total[DONE] > 0, new[DONE] > 0
+    markers = {name: variable.marker or name for name, variable in layout.variables.items()}
+    lacking = {marker: total[marker] == 0 for marker in layout.markers}
+    same = np.all(
+        [
+            _close(total[name], new[name]) | lacking[marker] | (new[marker] == 0)
+            for name, marker in markers.items()
+            if name != "seconds"
+        ],
+        axis=0,
+    )
     for name, values in new.items():
-        np.copyto(total[name], values, where=~ours)
+        np.copyto(total[name], values, where=~ours | (same & theirs & lacking[markers[name]]))
     return int((ours & theirs & ~same).sum())
 
 

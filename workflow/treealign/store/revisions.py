@@ -1,5 +1,6 @@
 """Which revision of the matching method made each run of a store."""
 
+import json
 from collections.abc import Callable
 
 import numpy as np
@@ -8,7 +9,7 @@ import xarray as xr
 from .layout import DONE, Region
 
 REVISION = "revision"  # the variable
-REVISION_FORMAT = 2  # of a store that has it. Releases that would write runs without it refuse this format
+REVISION_FORMAT = 2  # of a store with it, or with digests of code: releases that ignore them refuse this
 UNRECORDED = 1  # the only revision there was before stores recorded it
 
 
@@ -33,7 +34,7 @@ def migrated(content: Callable[[str, Region], np.ndarray]) -> Callable[[str, Reg
 
 def revision_notice(table: str, runs: xr.Dataset) -> str | None:
     """What to tell the user, unless this treealign would have made every run."""
-    if table != "matching":
+    if table != "matching" or "aligner" in json.loads(runs.attrs.get("model", "{}")):
         return None
     from treealign_kernels.matching import method  # slow to import, and no other table needs it
 

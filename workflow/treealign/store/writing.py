@@ -87,14 +87,14 @@ class Writer:
         old.finish_overwriting()
         if old.layout.covers(wanted):
             return old
-        layout = old.layout | wanted
+        layout = (old.layout.without_unused_code(old.load(())[0]) if old.layout.code else old.layout) | wanted
         return self.replace(name, layout, old.moved_to(layout))
 
     def replace(self, name: str, layout: Layout, content: Callable[[str, Region], np.ndarray]) -> Group:
         """Build the new group aside, then swap it in. Axes so stay sorted, and chunks suit the new grid."""
         fresh = self.path / STAGING / "new"
         Group.create(fresh, layout, migrated(content))
-        if REVISION in layout.variables:
+        if REVISION in layout.variables or layout.code:
             self.record["format_version"] = max(self.record["format_version"], REVISION_FORMAT)
         self.save_record(consolidated=False)
         if (self.path / name).exists():

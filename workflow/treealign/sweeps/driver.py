@@ -17,7 +17,7 @@ from ..errors import RESUME, WorkError
 from ..experiments import EXPERIMENTS
 from ..experiments.request import Request, Sweep
 from ..store.group import Group
-from ..store.reading import open_results, read_group
+from ..store.reading import open_results, read_group, read_record
 from ..store.revisions import revision_notice
 from ..store.writing import Writer
 from .compiling import compile_kernels
@@ -42,8 +42,9 @@ def run_sweep(
 ) -> xr.DataTree:
     """Compute what the store `out` lacks of a sweep, and return the store as `open_results` does.
 
-    `spec` is a TOML file, the name of a shipped sweep, or a dict of its tables. Without a `client`, a local
-    cluster uses `threads` cores, or all. Raises WorkError, after saving the rest, if any task failed.
+    `spec` is a TOML file, the name of a shipped sweep, or a dict of its tables, in which functions and graphs
+    may stand for their names. Without a `client`, a local cluster uses `threads` cores, or all.
+    Raises WorkError, after saving the rest, if any task failed.
     With `recompute`, the sweep's [matching] runs by an older revision of the method are replaced.
     """
     site = LocalSite(threads) if client is None else ExistingSite(client)
@@ -53,7 +54,11 @@ def run_sweep(
 
 
 def failure_message(failures: int, out: str | os.PathLike[str]) -> str:
-    return f"{failures} task(s) failed twice; `treealign status {out}` lists them. Run again to retry"
+    message = f"{failures} task(s) failed twice; `treealign status {out}` lists them. Run again to retry"
+    for first in read_record(Path(out))["history"][-1]["failures"][:1]:
+        where = ", ".join(f"{name}={value}" for name, value in first["parameters"].items())
+        message += f". The first was [{first['table']}] {where}: {first['error']}"
+    return message
 
 
 def stage_requests(sweep: Sweep, store: Path) -> Iterator[Sequence[Request]]:

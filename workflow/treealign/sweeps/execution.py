@@ -1,7 +1,6 @@
 """Feed a plan's tasks to dask and save their results as they come."""
 
 import itertools
-import pickle
 import time
 import uuid
 from collections import Counter, defaultdict, deque
@@ -13,12 +12,13 @@ from distributed import Client, Future, KilledWorker, as_completed
 
 from .. import interrupts, units
 from ..clusters.site import Site, other_code
-from ..clusters.worker import OtherCodeError, sealed
+from ..clusters.worker import OtherCodeError
 from ..errors import WorkError
 from ..experiments.tasks import Result, Task, describe_error
 from ..store.group import Group
 from .plan import Plan
 from .progress import Progress
+from .shipping import Shipper
 
 WINDOW = 1000  # tasks that the scheduler knows of at a time, at least
 SUBMIT_AT_ONCE = 50
@@ -37,6 +37,7 @@ class Execution:
     ) -> None:
         self.plan, self.groups, self.site, self.client, self.progress = plan, groups, site, client, progress
         self.waiting, self.retries = plan.tasks(site.size), deque[Task]()
+        self.shipper = Shipper(client)
         self.flying: dict[Future, Task] = {}
         self.landed = as_completed(loop=client.loop, with_results=True, raise_errors=False)
         self.unsaved: dict[str, list[Any]] = defaultdict(list)
@@ -57,7 +58,7 @@ class Execution:
                     self._save()
                 finally:
                     if self.client.status == "running":
-                        for future in self.flying:
+                        for future in (*self.flying, *self.shipper.sent.values()):
                             future.release()
 
     @interrupts.deferred()
@@ -83,9 +84,7 @@ class Execution:
         for task in tasks:
             self.site.check_scheduler()
             key = (task.name, _label(task), uuid.uuid4().hex[:12])
-            future = self.client.submit(
-                pickle.loads, sealed(task, self.site.threads), key=key, priority=-next(self.order)
-            )
+            future = self.shipper.submit(task, self.site.threads, key=key, priority=-next(self.order))
             self.flying[future] = task
             self.landed.add(future)
         self.retrying |= not self.flying

@@ -26,13 +26,15 @@ class Plan:
         for request in requests:
             experiment = EXPERIMENTS[request.table]
             stored = read_group(store, request.table, experiment.work_needs)
-            if stored:
-                with blaming(f"{store} holds other [{request.table}] results;"):
+            with blaming(f"{store} holds other [{request.table}] results;"):
+                if stored:
                     stored.layout.check_model(request.model)
-            work = self.works[request.table] = experiment.work(request, stored.dataset if stored else None)
+                work = self.works[request.table] = experiment.work(
+                    request, stored.dataset if stored else None
+                )
+                if stored:  # this raises if the user's code has changed, or the grid is too large
+                    stored.layout.without_unused_code(stored.dataset) | work.layout
             self.damage[request.table] = stored.damage if stored else []
-            if stored:
-                stored.layout | work.layout  # raises if that is too large
 
     @cached_property
     def costs(self) -> dict[str, Costs]:

@@ -27,6 +27,7 @@ class Provenance:
         self.entry: dict[str, Any] = {
             "name": sweep.name,
             "sweep": sweep.tables,
+            "notices": sweep.notices,
             "versions": versions | {"python": platform.python_version()},
             "code": CODE,
             "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),

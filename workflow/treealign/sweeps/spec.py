@@ -1,27 +1,26 @@
 """Read a sweep file, and check all of it before anything runs."""
 
-import functools
-import itertools
-import json
+import logging
 import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from treealign_kernels.models.catalogue import DEFAULT_ENSEMBLE, build_model
-
 from .. import checks
-from ..ensembles import check_number, model_keys
 from ..errors import InputError, blaming
 from ..experiments import EXPERIMENTS
-from ..experiments.axes import canonical, parse_axis
 from ..experiments.experiment import Experiment, Table
+from ..experiments.observables import observables_in
 from ..experiments.request import Boundary, Precision, Request, Sweep
 from ..shipped_files import locate
-from ..store.layout import MOST_CELLS
+from ..store.layout import MOST_CELLS, Layout
+from .subject import Subject, plain, read_subject, recorded_subject
+
+log = logging.getLogger("treealign")
 
 Spec = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -29,10 +28,10 @@ Spec = str | os.PathLike[str] | Mapping[str, Any]
 def load_sweep(spec: Spec, recompute: bool = False) -> Sweep:
     """From a path, the name of a shipped sweep, or the tables themselves."""
     if isinstance(spec, Mapping):
-        name, tables, where = "sweep", spec, "the sweep:"
+        name, tables, where, folder = "sweep", spec, "the sweep:", Path()
     else:
         path = locate(spec)
-        name, tables, where = path.stem, checks.read_toml(path), f"{spec}:"
+        name, tables, where, folder = path.stem, checks.read_toml(path), f"{spec}:", path.parent
     with blaming(where):
         checks.keys(tables, EXPERIMENTS)
         if not tables:
@@ -42,40 +41,36 @@ def load_sweep(spec: Spec, recompute: bool = False) -> Sweep:
             with blaming(f"[{title}]"):
                 if not isinstance(table, Mapping):
                     raise InputError("must be a table, written once in square brackets")
-                requests.append(replace(_request(EXPERIMENTS[title], table), recompute=recompute))
-    return Sweep(name, _plain(tables), tuple(requests))
+                subject = read_subject(EXPERIMENTS[title], table, folder)
+                requests.append(replace(_request(EXPERIMENTS[title], table, subject), recompute=recompute))
+    sweep = Sweep(name, {it.table: _as_typed(tables[it.table], it) for it in requests}, tuple(requests))
+    for notice in sweep.notices:
+        log.warning("%s.", notice)
+    return sweep
 
 
-def _plain(value: Any) -> Any:
-    """As JSON would give it back."""
-    return json.loads(
-        json.dumps(value, default=lambda it: dict(it) if isinstance(it, Mapping) else np.array(it).tolist())
+def recorded_sweep(title: str, table: Table, stored: Layout) -> Sweep:
+    """A table from a store's history. Its runs can be counted without the user's files, but not made."""
+    experiment = EXPERIMENTS[title]
+    return Sweep(
+        title, {title: table}, (_request(experiment, table, recorded_subject(experiment, table, stored)),)
     )
 
 
-def _request(experiment: Experiment, table: Table) -> Request:
-    numbers, settings, required = model_keys(table)
-    known = (*experiment.required, *numbers, *experiment.optional, *settings, "stderr", "boundary")
-    checks.keys(table, known, (*experiment.required, *required))
-    if not isinstance(table.get("weights", ""), str):
-        raise InputError("weights: a sweep needs a name that workers can import, as 'module:name'")
-    model = _plain({"ensemble": DEFAULT_ENSEMBLE} | {key: table[key] for key in settings if key in table})
+def _as_typed(table: Table, request: Request) -> Any:
+    """For the history. A graph passed as an object is only described, and observables get their names."""
+    if "graph" in request.attachments and not isinstance(table["graph"], str | os.PathLike):
+        table = {**table, "graph": request.model["graph"]}
+    if "observables" in table:
+        table = {
+            **table,
+            "observables": {name: it.name for name, it in observables_in(request.attachments).items()},
+        }
+    return plain(table)
 
-    axes = (
-        {"n": parse_axis("n", table["n"], lambda n: checks.whole("n", n, 1, 2**31 - 1))}
-        if "n" in table
-        else {}
-    )
-    for name, number in numbers.items():
-        axes[name] = parse_axis(name, table[name], functools.partial(check_number, name, number))
-    _check_models(model, axes)
-    if model["ensemble"] == "table":  # it has no numbers; its degree and shared fraction name its one point
-        root = build_model(model | {name: values[0] for name, values in axes.items()}).edges.offspring.root
-        alone, _, both = root.chances @ root.counts
-        named = {"lam": alone + both, "s": both / (alone + both) if both else 0.0}
-        axes |= {name: np.array([canonical(value)]) for name, value in named.items()}
-    axes |= experiment.axes(table)
 
+def _request(experiment: Experiment, table: Table, subject: Subject) -> Request:
+    model, axes, attachments, notices = subject
     unit, depth = experiment.count_key, checks.whole("depth", table.get("depth", 1), 1, checks.MOST_DEPTH)
     precision = _precision(table, unit)
     given = table.get(unit, experiment.first_count if precision else None)
@@ -89,7 +84,7 @@ def _request(experiment: Experiment, table: Table) -> Request:
         raise InputError(f"the grid has {cells:,} cells, and a store holds {MOST_CELLS:,}; split the sweep")
     return Request(
         experiment.name,
-        model | experiment.settings(table),
+        model,
         axes,
         seeds,
         np.full(shape, count),
@@ -97,24 +92,9 @@ def _request(experiment: Experiment, table: Table) -> Request:
         checks.flag("diagnostics", table.get("diagnostics", False)),
         precision,
         _boundary(experiment, table, axes),
+        attachments=attachments,
+        notices=notices,
     )
-
-
-def _check_models(model: Table, axes: Mapping[str, np.ndarray]) -> None:
-    """A fault shows at an end of a real axis, and at the least even or odd n."""
-    sizes = axes.get("n", np.empty(0, int))
-    least = [int(some[0]) for parity in (0, 1) if len(some := sizes[sizes % 2 == parity])]
-    ends = {
-        name: it if it.dtype.kind == "i" else np.unique(it[[0, -1]])
-        for name, it in axes.items()
-        if name != "n"
-    }
-    for values in itertools.product(*(it.tolist() for it in ends.values())):
-        built = build_model({**model, **dict(zip(ends, values, strict=True))})
-        for n in least:
-            built.edges.check(n)
-        if built.weights:
-            built.weights.log_ratios(*built.weights.draw(np.random.default_rng(0), 3))
 
 
 def _precision(table: Table, unit: str) -> Precision | None:

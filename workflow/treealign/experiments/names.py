@@ -1,0 +1,15 @@
+"""Names that the user's axes and observables cannot have."""
+
+from treealign_kernels.scores.observables import OBSERVABLES
+
+# Of a table, beside those of its model.
+KEYS = (
+    *("ensemble", "weights", "depth", "seeds", "max_seeds", "stderr", "boundary"),
+    *("diagnostics", "effort", "known", "aligner", "observables"),
+)
+# Of axes, variables and the model in a store, and of what the analysis derives from it.
+STORED = (
+    *("n", "seed", "d", "threshold", "axes", "depth_done", "diagnostics_done"),
+    *("seconds", "significant", "revision", "unfinished", *OBSERVABLES),
+)
+TAKEN = (*KEYS, *STORED, "graph")
