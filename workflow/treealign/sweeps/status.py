@@ -16,7 +16,7 @@ from ..store.reading import is_vacant, read_group, read_record
 from ..store.revisions import revision_notice
 from .driver import stage_requests
 from .plan import Plan
-from .spec import load_sweep
+from .spec import load_sweep, recorded_sweep
 
 
 def status(store: Path) -> Iterator[str]:
@@ -39,7 +39,11 @@ def status(store: Path) -> Iterator[str]:
             )
         if runs := [run for run in record["history"] if table in run["sweep"]]:
             try:
-                plan = _current_plan(load_sweep({table: runs[-1]["sweep"][table]}), store)
+                typed = runs[-1]["sweep"][table]
+                sweep = (
+                    recorded_sweep(table, typed, contents.layout) if contents else load_sweep({table: typed})
+                )
+                plan = _current_plan(sweep, store)
                 yield f"  {runs[-1]['name']}: {_counts(plan.works[table])}"
             except InputError as error:  # such as a weight law that cannot be imported here
                 yield f"  {error}"
