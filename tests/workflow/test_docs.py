@@ -1,3 +1,4 @@
+import functools
 import re
 import shlex
 import subprocess
@@ -11,6 +12,7 @@ from support import ROOT, cli_here
 from treealign.sweeps.spec import load_sweep
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SWEEP_TUTORIAL = ROOT / "docs/sweep-tutorial.md"
 
 
 def blocks(page, language):
@@ -18,11 +20,21 @@ def blocks(page, language):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [it for it in PAGES if blocks(it, "python")], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [it for it in PAGES if blocks(it, "python") and it != SWEEP_TUTORIAL], ids=lambda page: page.name
+)
 def test_python_examples_run(page, tmp_path):
     subprocess.run([sys.executable, "-c", "\n".join(blocks(page, "python"))], cwd=tmp_path, check=True)
     for command in blocks(page, "sh") if page.stem == "tutorial" else ():  # on the files just made
         cli_here(*shlex.split(command.replace("\\\n", ""))[1:], cwd=tmp_path)
+
+
+def test_the_sweep_tutorial_runs(client, tmp_path, monkeypatch):
+    """On the shared cluster, since starting its own two would take most of its time."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr(ta, "run_sweep", functools.partial(ta.run_sweep, client=client))
+    exec("\n".join(blocks(SWEEP_TUTORIAL, "python")), {})
 
 
 def test_example_and_shipped_sweeps_are_valid():
