@@ -125,11 +125,15 @@ class Group:
             (self.path / JOURNAL).unlink()
 
     def load(self, keep: Collection[str] | None = None) -> tuple[xr.Dataset, list[Damage]]:
-        """Check every chunk, and return the variables in `keep` with all that is not finished blanked."""
+        """Check every chunk, and return the variables in `keep` with all that is not finished blanked.
+
+        A group with the user's code gives all its markers too, since callers cannot know their names.
+        """
         layout, damage = self.layout, list[Damage]()
         for name in layout.axes:
             self._read_checked(name, None, damage)
-        whole = {name: layout.blank(name) for name in layout.variables if keep is None or name in keep}
+        kept = layout.variables if keep is None else {*keep, *(layout.markers if layout.code else ())}
+        whole = {name: layout.blank(name) for name in layout.variables if name in kept}
         for region in self.regions():
             # Markers first: what they promise was written before them, even while a sweep is writing.
             names = sorted(layout.variables, key=lambda name: name not in layout.markers)
@@ -182,7 +186,9 @@ class Group:
 
     def moved_to(self, layout: Layout) -> Callable[[str, Region], np.ndarray]:
         """This group's content, as regions of a layout that covers it."""
-        places = [np.searchsorted(layout.axes[axis], self.layout.axes[axis]) for axis in self.layout.cells]
+        axes = self.layout.with_axes_of(layout).axes
+        places = [np.searchsorted(layout.axes[axis], axes[axis]) for axis in layout.cells]
+        added = [k for k, axis in enumerate(layout.cells) if axis not in self.layout.axes]
 
         def content(name: str, region: Region) -> np.ndarray:
             block = layout.blank(name, region)
@@ -191,7 +197,9 @@ class Group:
                 for at, part in zip(places, region, strict=True)
             )
             if name in self.layout.variables and all(part.stop > part.start for part in old):
-                values = self.read(name, old)
+                values = np.expand_dims(
+                    self.read(name, tuple(it for k, it in enumerate(old) if k not in added)), added
+                )
                 within = [at[mine] - part.start for at, mine, part in zip(places, old, region, strict=True)]
                 block[(*np.ix_(*within), *map(slice, values.shape[len(region) :]))] = values
             return block

@@ -4,13 +4,15 @@ import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from ..errors import InputError
+from .implied import IMPLIED
 
 INNER_AXES = ("d", "threshold")  # a cell holds all its values along these
 MOST_CELLS = 20_000_000
@@ -39,6 +41,7 @@ class Layout:
     model: Mapping[str, Any]
     axes: Mapping[str, np.ndarray]
     variables: Mapping[str, Variable]
+    code: Mapping[str, str] = field(default_factory=dict)  # digests: "ensemble", "aligner", and by observable
 
     @cached_property
     def cells(self) -> list[str]:
@@ -80,9 +83,20 @@ class Layout:
             *([slice(at, min(at + step, size)) for at in range(0, size, step)] for size, step in cuts)
         )
 
+    def with_axes_of(self, other: "Layout") -> "Layout":
+        """With the implied axes that only the other has, each at its one value."""
+        added = {
+            name: np.array([it]) for name, it in IMPLIED.items() if name in other.axes.keys() - self.axes
+        }
+        both = {**self.axes, **added}
+        order = [*other.cells, *self.axes] if added else self.axes
+        return replace(self, axes={name: both[name] for name in order if name in both})
+
     def covers(self, other: "Layout") -> bool:
-        return other.variables.keys() <= self.variables.keys() and all(
-            np.isin(values, self.axes[name]).all() for name, values in other.axes.items()
+        named = other.variables.keys() <= self.variables.keys() and other.code.items() <= self.code.items()
+        return named and all(
+            np.isin(values, self.axes.get(name, ())).all()
+            for name, values in other.with_axes_of(self).axes.items()
         )
 
     def check_model(self, model: Mapping[str, Any]) -> None:
@@ -93,11 +107,32 @@ class Layout:
                 )
                 raise InputError(f"{key}: the model has changed from {ours} to {theirs}; use another store")
 
+    def without_unused_code(self, markers: xr.Dataset) -> "Layout":
+        """Code that has finished no run may change, as when its first error is mended."""
+        used = {
+            name: digest
+            for name, digest in self.code.items()
+            if markers[self.variables[name].marker if name in self.variables else DONE].any()
+        }
+        return replace(self, code=used)
+
+    def _check_code(self, code: Mapping[str, str]) -> None:
+        for name in sorted(self.code.keys() & code.keys()):
+            if self.code[name] != code[name]:
+                cure = "give it another name, or " * (name in self.variables)
+                raise InputError(
+                    f"{name}: its code has changed, or a value that it uses, or the version of Python; "
+                    f"{cure}use another store"
+                )
+
     def __or__(self, other: "Layout") -> "Layout":
         self.check_model(other.model)
-        both = {**self.axes, **other.axes}
-        axes = {name: np.union1d(self.axes.get(name, values), values) for name, values in both.items()}
-        union = Layout(self.model, axes, {**self.variables, **other.variables})
+        self._check_code(other.code)
+        ours, theirs = self.with_axes_of(other).axes, other.with_axes_of(self).axes
+        axes = {
+            name: np.union1d(ours.get(name, values), values) for name, values in {**ours, **theirs}.items()
+        }
+        union = Layout(self.model, axes, {**self.variables, **other.variables}, {**self.code, **other.code})
         if math.prod(union.shape) > MOST_CELLS:
             raise InputError(
                 f"the grid would have {math.prod(union.shape):,} cells, over "
@@ -108,7 +143,10 @@ class Layout:
     def to_json(self) -> str:
         axes = {name: _shorten(values) for name, values in self.axes.items()}
         variables = {name: asdict(variable) for name, variable in self.variables.items()}
-        return json.dumps({"model": self.model, "axes": axes, "variables": variables})
+        return json.dumps(
+            {"model": self.model, "axes": axes, "variables": variables}
+            | ({"code": self.code} if self.code else {})
+        )
 
     @classmethod
     def from_json(cls, text: str) -> "Layout":
@@ -120,7 +158,7 @@ class Layout:
         variables = {
             name: Variable(**it | {"inner": tuple(it["inner"])}) for name, it in plain["variables"].items()
         }
-        return cls(plain["model"], axes, variables)
+        return cls(plain["model"], axes, variables, plain.get("code", {}))
 
 
 def _shorten(values: np.ndarray) -> Any:

@@ -85,10 +85,11 @@ class LivePage:
         self._send(live.STATE, json.dumps(state))
 
     def _send_charts(self) -> None:
-        groups = {table: read_group(self.store, table, CHARTED) for table in self.sweep.tables}
-        everything = [summarise(table, it.dataset, fits=False) for table, it in groups.items() if it]
-        self._send(live.CHARTS, page_content(everything, all_charts(everything)))
-        self.charts_stamp = uuid.uuid4().hex
+        with contextlib.suppress(Exception):  # the sweep does not need its charts
+            groups = {table: read_group(self.store, table, CHARTED) for table in self.sweep.tables}
+            everything = [summarise(table, it.dataset, fits=False) for table, it in groups.items() if it]
+            self._send(live.CHARTS, page_content(everything, all_charts(everything)))
+            self.charts_stamp = uuid.uuid4().hex
 
     def _send(self, key: str, text: str) -> None:
         with contextlib.suppress(Exception):  # a lost scheduler is reported by the site
