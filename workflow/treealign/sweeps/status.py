@@ -14,9 +14,10 @@ from ..experiments.experiment import Work
 from ..experiments.request import Sweep
 from ..store.reading import is_vacant, read_group, read_record
 from ..store.revisions import revision_notice
+from .compiling import PILOTS, Compilation, steps_of
 from .driver import stage_requests
 from .plan import Plan
-from .spec import load_sweep
+from .spec import load_sweep, recorded_sweep
 
 
 def status(store: Path) -> Iterator[str]:
@@ -39,7 +40,11 @@ def status(store: Path) -> Iterator[str]:
             )
         if runs := [run for run in record["history"] if table in run["sweep"]]:
             try:
-                plan = _current_plan(load_sweep({table: runs[-1]["sweep"][table]}), store)
+                typed = runs[-1]["sweep"][table]
+                sweep = (
+                    recorded_sweep(table, typed, contents.layout) if contents else load_sweep({table: typed})
+                )
+                plan = _current_plan(sweep, store)
                 yield f"  {runs[-1]['name']}: {_counts(plan.works[table])}"
             except InputError as error:  # such as a weight law that cannot be imported here
                 yield f"  {error}"
@@ -59,6 +64,9 @@ def dry_run(sweep: Sweep, store: Path, site: Site) -> Iterator[str]:
         read_record(store)
     plan = _current_plan(sweep, store)
     yield from (f"{table}: {_counts(work)}" for table, work in plan.works.items())
+    pilots = ([step for step in steps_of(it) if step in PILOTS] for it in plan.unfinished)
+    with Compilation(pilots) as compilation:
+        compilation.wait()
     if not plan.costs:
         yield from site.describe()
         return
@@ -75,7 +83,7 @@ def _current_plan(sweep: Sweep, store: Path) -> Plan:
     """Of the first stage that is not finished, or of the last."""
     for requests in stage_requests(sweep, store):
         plan = Plan(requests, store)
-        if any(work.missing.any() for work in plan.works.values()):
+        if plan.unfinished:
             break
     return plan
 
