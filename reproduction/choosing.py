@@ -6,23 +6,19 @@ from collections.abc import Callable, Sequence
 
 import treealign as ta
 
-from . import beyond, depths, estimators, phases, trees
+from . import beyond, bounds, depths, estimators, phases, trees
 from .study import Study
 
 STUDIES = [
     it
-    for module in (depths, phases, trees, estimators, beyond)
+    for module in (depths, phases, trees, estimators, bounds, beyond)
     for it in vars(module).values()
     if isinstance(it, Study)
 ]
 
 
-def group_of(study: Study) -> str:
-    return study.sweeps[-1].split("/")[0]
-
-
 def chosen(names: Sequence[str]) -> list[Study]:
-    return [study for study in STUDIES if study.name in names or group_of(study) in names]
+    return [study for study in STUDIES if study.name in names or study.group in names]
 
 
 def command(

@@ -19,6 +19,7 @@ from treealign_dashboards.figures import draw
 from .study import Claim, Study, store_of
 
 DOCS = Path(__file__).parents[1] / "docs"
+PAGES = {"paper": "reproduction.md", "beyond": "beyond.md"}
 COLUMNS = ("panel", "series", "x", "y", "low", "high")
 VERDICTS = {True: "holds", False: "**does not hold**", None: "measured"}
 
@@ -66,6 +67,7 @@ def _points(chart: Chart) -> Iterator[tuple[Any, ...]]:
 def update_docs(study: Study, charts: Sequence[Chart], claims: Sequence[Claim], stores: Path) -> None:
     _save(DOCS / "figures", study.name, charts, ["png"])
     costs = "; ".join(_cost(sweep, stores) for sweep in study.sweeps)
+    costs = study.own_work.cost(stores) if study.own_work else costs
     option = " --fewer" if "in place of" in costs else ""
     judged = any(claim.holds is not None for claim in claims)
     rows: list[tuple[str, ...]] = [("The paper", "treealign", "Verdict"), ("---",) * 3]
@@ -77,7 +79,7 @@ def update_docs(study: Study, charts: Sequence[Chart], claims: Sequence[Claim], 
         f"`python -m reproduction.run {study.name}{option}` ([table](figures/{study.name}.csv)). {costs}.\n\n"
         + "".join(f"| {' | '.join(row)} |\n" for row in rows)
     )
-    page = DOCS / "reproduction.md"
+    page = DOCS / PAGES[study.group]
     marks = rf"(?s)(<!-- {study.name} -->\n).*?(<!-- end of {study.name} -->)"
     page.write_text(
         re.sub(marks, lambda found: found[1] + block + found[2], page.read_text("utf-8")), "utf-8"

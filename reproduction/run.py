@@ -27,9 +27,7 @@ def options(parser: ArgumentParser) -> None:
         "--out", type=Path, default=Path("results"), help="for stores and figures (default: results)"
     )
     parser.add_argument("--fewer", action="store_true", help="cut the longest sweeps short, as in the docs")
-    parser.add_argument(
-        "--docs", action="store_true", help="also update docs/reproduction.md and its figures"
-    )
+    parser.add_argument("--docs", action="store_true", help="also update the figures and tables in docs/")
 
 
 def run(given: Namespace, passed_on: list[str]) -> int:
@@ -46,6 +44,8 @@ def run(given: Namespace, passed_on: list[str]) -> int:
                 return status
             done.add(sweep)
         if "--dry-run" not in passed_on:
+            if study.own_work:
+                study.own_work.run(given.out)
             charts, claims = study.findings(given.out)
             print(f"Figure: {write_figure(given.out / 'figures', study.name, charts)}")
             print_claims(study, claims)

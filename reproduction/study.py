@@ -21,13 +21,27 @@ class Claim(NamedTuple):
 Findings = Iterator[Chart | Claim]
 
 
+class OwnWork(NamedTuple):
+    """Work that no sweep file can ask for. Each function takes the folder of the stores."""
+
+    run: Callable[[Path], None]
+    read: Callable[[Path], Sequence[Any]]
+    cost: Callable[[Path], str]
+
+
 class Study(NamedTuple):
     name: str
     sweeps: Sequence[str]  # shipped names
-    analyse: Callable[..., Findings]  # takes the results of each sweep
+    analyse: Callable[..., Findings]  # takes the results of each sweep, or else those of its own work
+    own_work: OwnWork | None = None
+
+    @property
+    def group(self) -> str:
+        return "paper" if self.sweeps and self.sweeps[-1].startswith("paper/") else "beyond"
 
     def findings(self, folder: Path) -> tuple[list[Chart], list[Claim]]:
-        found = list(self.analyse(*(_finished(store_of(sweep, folder)) for sweep in self.sweeps)))
+        stores = [_finished(store_of(sweep, folder)) for sweep in self.sweeps]
+        found = list(self.analyse(*(self.own_work.read(folder) if self.own_work else stores)))
         return [it for it in found if isinstance(it, Chart)], [it for it in found if isinstance(it, Claim)]
 
 

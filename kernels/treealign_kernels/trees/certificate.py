@@ -1,0 +1,55 @@
+"""A certificate that KL_d diverges, for Poisson degrees, from the law of L at one finite depth d.
+
+With A = L_d·s/λ on a correlated pair, let ψ(θ) = λs·E[A^θ]. If s² > α and ψ(θ) > 1 for all θ in [0, 1],
+then KL diverges. docs/beyond.md has the proof. In short: a pair's L is at least A times that of one shared
+pair of children, so a large L climbs toward the root along λs paths a generation, and ψ > 1 says that
+more of these paths keep it large than lose it. Such paths are rare, so KL_d itself shows them only at
+depths out of reach.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import logsumexp
+
+from ..arrays import Floats
+from ..models.erdos_renyi import ErdosRenyi
+from .exact import OTTER, depth_one_logs
+
+# Both roundings only lower ψ, and by about 0.3% each. A step of 0.001 in s moves it by twice that.
+EXPONENTS = np.linspace(0, 1, 201)
+STEPS_PER_NAT = 128  # ln L of a sample is rounded down to these, so that a test costs little
+STAKES = 2.0 ** -np.arange(1, 11)  # the best is near (ψ - 1) / variance, which is not known beforehand
+
+
+def _least_terms(lam: float, s: float, log_l: Floats) -> Floats:
+    """The least of λs·A^θ between two neighbours in EXPONENTS, as an array (intervals, values of ln L)."""
+    powers = np.outer(EXPONENTS, log_l + math.log(s / lam))
+    return lam * s * np.exp(np.minimum(powers[:-1], powers[1:]).clip(max=100))
+
+
+def certified_exactly(lam: float, s: float) -> bool:
+    """Whether the certificate holds at depth 1, where the law of L is known."""
+    law = ErdosRenyi(lam, s)
+    only_a, only_b, both = law.offspring.root.counts.T
+    log_l = depth_one_logs(law, law.offspring.top_degree)
+    chances = np.zeros_like(log_l)
+    np.add.at(chances, (only_a + both, only_b + both), law.offspring.root.chances)
+    occurs = chances > 0
+    return s * s > OTTER and bool((_least_terms(lam, s, log_l[occurs]) @ chances[occurs] > 1).all())
+
+
+def log_evidence(lam: float, s: float, log_l: Floats) -> float:
+    """ln E, from ln L of independent correlated pairs. Unless KL diverges, E ≥ 1/p has a chance of at most p.
+
+    Without divergence, X = λs·A^θ has a mean of at most 1 at some θ. There the product of 1 + b·(X - 1)
+    over the samples is a supermartingale for each stake b, and so is its mean over the stakes. E is the
+    least of these over θ. By Ville's inequality the claim needs no normal approximation, which the heavy
+    tail of X would spoil, and holds however often E is looked at while samples are added.
+    """
+    if s * s <= OTTER:
+        return -math.inf
+    rounded, counts = np.unique(np.floor(log_l * STEPS_PER_NAT) / STEPS_PER_NAT, return_counts=True)
+    gains = _least_terms(lam, s, rounded) - 1
+    products = [np.log1p(stake * gains) @ counts for stake in STAKES]
+    return float(logsumexp(products, axis=0).min()) - math.log(len(STAKES))
