@@ -1,11 +1,13 @@
 """What one table of a sweep asks for, as a plain value."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import xarray as xr
+
+from ..own.attachments import Attachments
 
 
 @dataclass(frozen=True)
@@ -18,17 +20,18 @@ class Precision:
 
 @dataclass(frozen=True)
 class Boundary:
-    """Halve the interval of s that holds the crossover until it is this narrow."""
+    """Halve the interval that holds the crossover until it is this narrow."""
 
     tolerance: float
     overlap: float
+    along: str  # the axis
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
     table: str  # the name of its experiment, and of its group in the store
     model: Mapping[str, Any]  # what must not change within a store
-    axes: Mapping[str, np.ndarray]  # of the points: n if there is one, then the model's numbers
+    axes: Mapping[str, np.ndarray]  # of the points: n if there is one, the model's numbers, the table's own
     seeds: np.ndarray  # empty for trees
     counts: np.ndarray  # for each point, how many of the first seeds or samples
     depth: int = 1
@@ -36,6 +39,13 @@ class Request:
     precision: Precision | None = None
     boundary: Boundary | None = None
     recompute: bool = False  # runs by an older revision of the method count as missing
+    attachments: Attachments = field(default_factory=dict)
+    notices: tuple[str, ...] = ()  # what the reader of its results should know
+
+    @property
+    def code(self) -> dict[str, str]:
+        """The digests of the user's code. That of a graph is part of the model."""
+        return {name: it.digest for name, it in self.attachments.items() if name != "graph"}
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -56,3 +66,7 @@ class Sweep:
     name: str
     tables: Mapping[str, Any]  # as typed
     requests: tuple[Request, ...]
+
+    @property
+    def notices(self) -> list[str]:
+        return [f"[{it.table}] {notice}" for it in self.requests for notice in it.notices]
