@@ -1,18 +1,16 @@
 """Past the paper: upper bounds on the tree threshold."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 import treealign as ta
-from treealign import units
 from treealign_dashboards.chart import Series, setting
 
-from .descent import CONFIDENCE, Bound, Descent, exact_bound, lower_bound, run_descent, stored_bound
+from .descent import CONFIDENCE, Bound, Descent, descents, exact_bound, lower_bound
 from .panels import BLACK, GREY, panel
-from .study import Claim, Findings, OwnWork, Study
+from .study import Claim, Findings, study
 
 # Each depth makes a sample cost a millisecond or a few.
 DESCENTS = [
@@ -26,19 +24,6 @@ DESCENTS = [
 ]
 
 
-def _run(folder: Path) -> None:
-    for descent in DESCENTS:
-        run_descent(descent, folder)
-
-
-def _read(folder: Path) -> list[Bound]:
-    return [stored_bound(descent, folder) for descent in DESCENTS]
-
-
-def _cost(folder: Path) -> str:
-    return f"{units.duration(sum(bound.seconds for bound in _read(folder)))} of one core"
-
-
 def _moments(bound: Bound) -> Series:
     lam, s, exponents = bound.descent.lam, bound.sampled, np.linspace(0, 1, 21)
     terms = lam * s * np.exp(np.outer(exponents, bound.log_l + math.log(s / lam)))
@@ -48,12 +33,14 @@ def _moments(bound: Bound) -> Series:
     return Series(label, *(it[shown] for it in (exponents, mean, mean - error, mean + error)))
 
 
-def _findings(*bounds: Bound) -> Findings:
+@study(own_work=descents(*DESCENTS))
+def upper_bounds(bounds: list[Bound]) -> Findings:
     lams, dense = np.array([it.descent.lam for it in bounds]), np.geomspace(1.1, 6, 25)
     from_kl = ta.analysis.tree_bounds(xr.Dataset(coords={"lam": dense})).upper_exact.values
+    exact = [exact_bound(Descent(lam, 1, 0)) for lam in dense]
     series = [
         Series(f"upper bound from ψ, at {CONFIDENCE:.0%}", lams, np.array([it.sampled for it in bounds])),
-        Series("from ψ at depth 1, exact", dense, np.array([exact_bound(it) for it in dense]), guide=True),
+        Series("from ψ at depth 1, exact", dense, np.array(exact), guide=True),
         Series("from KL_1, exact", dense, from_kl, guide=True, colour=GREY),
         Series("lower bound", dense, np.array([lower_bound(it) for it in dense]), guide=True, colour=BLACK),
     ]
@@ -62,12 +49,9 @@ def _findings(*bounds: Bound) -> Findings:
     yield panel("ψ at each bound", "θ", "ψ(θ)", [*(_moments(it) for it in bounds if len(it.log_l)), one])
 
     for bound in bounds:
-        lam, depth, _ = bound.descent
+        lam, depth = bound.descent.lam, bound.descent.depth
         yield Claim(
             f"s_c({lam:g})",
             f"From {lower_bound(lam):.3f} to **{bound.sampled:.3f}**, by {len(bound.log_l):,} samples at "
             f"depth {depth}; at most {bound.exact:.3f} with no samples",
         )
-
-
-upper_bounds = Study("upper-bounds", (), _findings, OwnWork(_run, _read, _cost))

@@ -5,7 +5,6 @@ confidence of one test is that of the bound, however many steps there were.
 """
 
 import io
-import itertools
 import math
 import sys
 import time
@@ -21,10 +20,13 @@ from treealign import units
 from treealign.store.durable import write_file
 from treealign_kernels.arrays import Floats
 from treealign_kernels.models.catalogue import build_model
+from treealign_kernels.models.model import Model
 from treealign_kernels.trees.certificate import certified_exactly, log_evidence
 from treealign_kernels.trees.divergence import sample_values
 from treealign_kernels.trees.exact import OTTER
 from treealign_kernels.trees.tally import LOG_L
+
+from .study import OwnWork
 
 CONFIDENCE = 0.99
 STEPS = 200  # s moves by 1 / STEPS
@@ -36,6 +38,18 @@ class Descent(NamedTuple):
     lam: float
     depth: int
     most_samples: int  # at each s
+    s_a: float | None = None  # for unequal noise; s is then √(s_a·s_b)
+
+    def model(self, s: float) -> Model:
+        if self.s_a is None:
+            return build_model({"lam": self.lam, "s": s})
+        return build_model(
+            {"ensemble": "asymmetric", "lam": self.lam, "s_a": self.s_a, "s_b": s * s / self.s_a}
+        )
+
+    @property
+    def name(self) -> str:
+        return f"lam-{self.lam:g}" + ("" if self.s_a is None else f"-s_a-{self.s_a:g}")
 
 
 class Bound(NamedTuple):
@@ -55,14 +69,16 @@ def lower_bound(lam: float) -> float:
     return max(1 / lam, math.sqrt(OTTER))
 
 
-def exact_bound(lam: float) -> float:
-    grid = (k / STEPS for k in range(STEPS - 1, 0, -1))
-    return min(itertools.takewhile(lambda s: certified_exactly(lam, s), grid), default=1.0)
+def exact_bound(descent: Descent) -> float:
+    """The least s that depth 1 certifies."""
+    grid = np.arange(int(lower_bound(descent.lam) * STEPS), STEPS * math.sqrt(descent.s_a or 1)) / STEPS
+    passing = (s for s in grid.tolist() if certified_exactly(descent.model(s).edges, descent.lam, s))
+    return next(passing)
 
 
 def descend(descent: Descent, samples: Callable[[float, int], Samples]) -> Bound:
     """`samples(s, count)` gives the first `count` samples at s."""
-    exact = exact_bound(descent.lam)
+    exact = exact_bound(descent)
     bound = Bound(descent, exact, exact, np.empty(0), 0.0)
     while (s := (round(bound.sampled * STEPS) - 1) / STEPS) > lower_bound(descent.lam):
         count, passed = 0, False
@@ -78,7 +94,7 @@ def descend(descent: Descent, samples: Callable[[float, int], Samples]) -> Bound
 
 
 def _file(folder: Path, descent: Descent, s: float) -> Path:
-    return folder / "upper-bounds" / f"lam-{descent.lam:g}-s-{s:g}-depth-{descent.depth}.npz"
+    return folder / "upper-bounds" / f"{descent.name}-s-{s:g}-depth-{descent.depth}.npz"
 
 
 def _read(path: Path) -> Samples:
@@ -95,7 +111,7 @@ def stored_bound(descent: Descent, folder: Path) -> Bound:
     def samples(s: float, count: int) -> Samples:
         kept = _read(path := _file(folder, descent, s))
         if len(kept.log_l) < count:
-            raise ta.InputError(f"{path} lacks samples; run the study upper-bounds to the end")
+            raise ta.InputError(f"{path} lacks samples; run its study to the end")
         return kept._replace(log_l=kept.log_l[:count])
 
     return descend(descent, samples)
@@ -107,7 +123,7 @@ def run_descent(descent: Descent, folder: Path) -> Bound:
     def samples(s: float, count: int) -> Samples:
         kept = _read(path := _file(folder, descent, s))
         if missing := range(len(kept.log_l), count):
-            model = build_model({"lam": descent.lam, "s": s})
+            model = descent.model(s)
             sample_values(model, 1, SEED, range(1))  # so that compiling is not timed
             start = time.process_time()
             fresh = sample_values(model, descent.depth, SEED, missing)[-1, :, LOG_L]
@@ -117,5 +133,19 @@ def run_descent(descent: Descent, folder: Path) -> Bound:
         return kept._replace(log_l=kept.log_l[:count])
 
     bound = descend(descent, samples)
-    print(f"s_c({descent.lam:g}) ≤ {bound.sampled:g}, in {units.duration(bound.seconds)}", file=sys.stderr)
+    print(f"{descent.name}: s_c ≤ {bound.sampled:g}, in {units.duration(bound.seconds)}", file=sys.stderr)
     return bound
+
+
+def descents(*wanted: Descent) -> OwnWork:
+    def run(folder: Path) -> None:
+        for descent in wanted:
+            run_descent(descent, folder)
+
+    def read(folder: Path) -> list[Bound]:
+        return [stored_bound(descent, folder) for descent in wanted]
+
+    def cost(folder: Path) -> str:
+        return f"`upper-bounds/`: {units.duration(sum(it.seconds for it in read(folder)))} of one core"
+
+    return OwnWork(run, read, cost)

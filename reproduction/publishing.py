@@ -66,8 +66,8 @@ def _points(chart: Chart) -> Iterator[tuple[Any, ...]]:
 
 def update_docs(study: Study, charts: Sequence[Chart], claims: Sequence[Claim], stores: Path) -> None:
     _save(DOCS / "figures", study.name, charts, ["png"])
-    costs = "; ".join(_cost(sweep, stores) for sweep in study.sweeps)
-    costs = study.own_work.cost(stores) if study.own_work else costs
+    parts = [_cost(sweep, stores) for sweep in study.sweeps]
+    costs = "; ".join(parts + ([study.own_work.cost(stores)] if study.own_work else []))
     option = " --fewer" if "in place of" in costs else ""
     judged = any(claim.holds is not None for claim in claims)
     rows: list[tuple[str, ...]] = [("The paper", "treealign", "Verdict"), ("---",) * 3]

@@ -25,14 +25,14 @@ class OwnWork(NamedTuple):
     """Work that no sweep file can ask for. Each function takes the folder of the stores."""
 
     run: Callable[[Path], None]
-    read: Callable[[Path], Sequence[Any]]
+    read: Callable[[Path], Any]
     cost: Callable[[Path], str]
 
 
 class Study(NamedTuple):
     name: str
     sweeps: Sequence[str]  # shipped names
-    analyse: Callable[..., Findings]  # takes the results of each sweep, or else those of its own work
+    analyse: Callable[..., Findings]  # takes the results of each sweep, and then those of its own work
     own_work: OwnWork | None = None
 
     @property
@@ -41,12 +41,12 @@ class Study(NamedTuple):
 
     def findings(self, folder: Path) -> tuple[list[Chart], list[Claim]]:
         stores = [_finished(store_of(sweep, folder)) for sweep in self.sweeps]
-        found = list(self.analyse(*(self.own_work.read(folder) if self.own_work else stores)))
+        found = list(self.analyse(*stores, *([self.own_work.read(folder)] if self.own_work else [])))
         return [it for it in found if isinstance(it, Chart)], [it for it in found if isinstance(it, Claim)]
 
 
-def study(*sweeps: str) -> Callable[[Callable[..., Findings]], Study]:
-    return lambda analyse: Study(analyse.__name__.replace("_", "-"), sweeps, analyse)
+def study(*sweeps: str, own_work: OwnWork | None = None) -> Callable[[Callable[..., Findings]], Study]:
+    return lambda analyse: Study(analyse.__name__.replace("_", "-"), sweeps, analyse, own_work)
 
 
 def store_of(sweep: str, folder: Path) -> Path:

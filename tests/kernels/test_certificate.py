@@ -8,6 +8,7 @@ from scipy.stats import poisson
 
 import brute
 from treealign_kernels.models.catalogue import build_model
+from treealign_kernels.models.erdos_renyi import ErdosRenyi
 from treealign_kernels.trees.certificate import certified_exactly, log_evidence
 from treealign_kernels.trees.divergence import draw_pair, sample_values, tree_key
 from treealign_kernels.trees.tally import LOG_L
@@ -37,7 +38,16 @@ def test_depth_one_agrees_with_the_law_of_the_degrees(lam, s):
     joint = alone * poisson.pmf(degrees, lam * s) @ alone.T
     ratio = joint / np.outer(*[poisson.pmf(degrees, lam)] * 2)
     least = min(lam * s * np.sum(joint * (ratio * s / lam) ** theta) for theta in np.linspace(0, 1, 101))
-    assert certified_exactly(lam, s) == (least > 1)
+    assert certified_exactly(ErdosRenyi(lam, s), lam, s) == (least > 1)
+
+
+def test_unequal_noise_leaves_the_mean_of_l_to_the_product():
+    """E[L_d] = Φ_d(s_a·s_b), where Φ_1(x) = 1 / (1 - x). The proof needs it for θ ≥ 1."""
+    x, k = 0.8 * 0.15, np.arange(1, 40)
+    model = build_model({"ensemble": "asymmetric", "lam": 2, "s_a": 0.8, "s_b": 0.15})
+    ratios = np.exp(sample_values(model, 2, 0, range(100_000))[..., LOG_L])
+    expected = 1 / (1 - x), math.exp(np.sum(x**k / (1 - x**k) / k))
+    assert (abs(ratios.mean(1) - expected) < 4 * ratios.std(1) / math.sqrt(100_000)).all()
 
 
 @pytest.mark.parametrize(("s", "passes"), [(0.585, False), (0.7, True)])

@@ -90,7 +90,7 @@ def nonsense(sweep, rng):
     return xr.DataTree.from_dict(groups)
 
 
-@pytest.mark.parametrize("study", [it for it in STUDIES if it.sweeps], ids=lambda it: it.name)
+@pytest.mark.parametrize("study", [it for it in STUDIES if not it.own_work], ids=lambda it: it.name)
 def test_every_claim_can_fail(study):
     rng, verdicts = np.random.default_rng(0), []
     while not verdicts or any(all(it) for it in zip(*verdicts, strict=True)):

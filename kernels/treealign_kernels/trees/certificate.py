@@ -4,7 +4,7 @@ With A = L_d·s/λ on a correlated pair, let ψ(θ) = λs·E[A^θ]. If s² > α 
 then KL diverges. docs/beyond.md has the proof. In short: a pair's L is at least A times that of one shared
 pair of children, so a large L climbs toward the root along λs paths a generation, and ψ > 1 says that
 more of these paths keep it large than lose it. Such paths are rare, so KL_d itself shows them only at
-depths out of reach.
+depths out of reach. With unequal noise, all of this holds with s = √(s_a·s_b).
 """
 
 import math
@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from ..arrays import Floats
-from ..models.erdos_renyi import ErdosRenyi
+from ..models.model import EdgeLaw
 from .exact import OTTER, depth_one_logs
 
 # Both roundings only lower ψ, and by about 0.3% each. A step of 0.001 in s moves it by twice that.
@@ -28,9 +28,8 @@ def _least_terms(lam: float, s: float, log_l: Floats) -> Floats:
     return lam * s * np.exp(np.minimum(powers[:-1], powers[1:]).clip(max=100))
 
 
-def certified_exactly(lam: float, s: float) -> bool:
+def certified_exactly(law: EdgeLaw, lam: float, s: float) -> bool:
     """Whether the certificate holds at depth 1, where the law of L is known."""
-    law = ErdosRenyi(lam, s)
     only_a, only_b, both = law.offspring.root.counts.T
     log_l = depth_one_logs(law, law.offspring.top_degree)
     chances = np.zeros_like(log_l)
