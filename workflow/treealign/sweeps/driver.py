@@ -17,10 +17,11 @@ from ..errors import RESUME, WorkError
 from ..experiments import EXPERIMENTS
 from ..experiments.request import Request, Sweep
 from ..store.group import Group
-from ..store.reading import open_results, read_group
+from ..store.reading import open_results, read_group, read_record
 from ..store.revisions import revision_notice
 from ..store.writing import Writer
-from .compiling import compile_kernels
+from ..terminal import speaking_if_interactive
+from .compiling import PILOTS, Compilation, steps_of
 from .execution import Execution
 from .live import LivePage
 from .plan import Plan
@@ -42,8 +43,9 @@ def run_sweep(
 ) -> xr.DataTree:
     """Compute what the store `out` lacks of a sweep, and return the store as `open_results` does.
 
-    `spec` is a TOML file, the name of a shipped sweep, or a dict of its tables. Without a `client`, a local
-    cluster uses `threads` cores, or all. Raises WorkError, after saving the rest, if any task failed.
+    `spec` is a TOML file, the name of a shipped sweep, or a dict of its tables, in which functions and graphs
+    may stand for their names. Without a `client`, a local cluster uses `threads` cores, or all.
+    Raises WorkError, after saving the rest, if any task failed.
     With `recompute`, the sweep's [matching] runs by an older revision of the method are replaced.
     """
     site = LocalSite(threads) if client is None else ExistingSite(client)
@@ -53,7 +55,11 @@ def run_sweep(
 
 
 def failure_message(failures: int, out: str | os.PathLike[str]) -> str:
-    return f"{failures} task(s) failed twice; `treealign status {out}` lists them. Run again to retry"
+    message = f"{failures} task(s) failed twice; `treealign status {out}` lists them. Run again to retry"
+    for first in read_record(Path(out))["history"][-1]["failures"][:1]:
+        where = ", ".join(f"{name}={value}" for name, value in first["parameters"].items())
+        message += f". The first was [{first['table']}] {where}: {first['error']}"
+    return message
 
 
 def stage_requests(sweep: Sweep, store: Path) -> Iterator[Sequence[Request]]:
@@ -73,12 +79,12 @@ def stage_requests(sweep: Sweep, store: Path) -> Iterator[Sequence[Request]]:
         requests = following
 
 
-def drive(sweep: Sweep, out: Path, site: Site) -> int:
-    """Returns the number of tasks that failed."""
+def drive(sweep: Sweep, out: Path, site: Site, reports: bool = False) -> int:
+    """Returns the number of tasks that failed. `reports` tells the live page that a report will follow."""
     try:
-        with Writer(out) as writer:
+        with speaking_if_interactive(), Writer(out) as writer:
             _mention_revisions([it for it in sweep.requests if not it.recompute], out)
-            failures = _run_stages(sweep, writer, site)
+            failures = _run_stages(sweep, writer, site, reports)
             _mention_revisions([it for it in sweep.requests if it.recompute], out)  # those that it left
             return failures
     except interrupts.Stopped as stop:
@@ -92,15 +98,16 @@ def _mention_revisions(requests: Sequence[Request], store: Path) -> None:
             log.warning("%s.", notice)
 
 
-def _run_stages(sweep: Sweep, writer: Writer, site: Site) -> int:
+def _run_stages(sweep: Sweep, writer: Writer, site: Site, reports: bool) -> int:
     out, provenance, page = writer.path, None, None
     with contextlib.ExitStack() as stack:
         stack.callback(site.close)
         for requests in stage_requests(sweep, out):
             plan = Plan(requests, out)
+            compilation = stack.enter_context(Compilation(map(steps_of, plan.unfinished)))
+            compilation.wait(PILOTS)
             if plan.costs:
                 site.admit(plan.demand)
-                compile_kernels(plan.costs)
             if provenance is None:
                 stack.enter_context(interrupts.stopping_on_signals())
                 stack.callback(interrupts.deferred()(site.close))  # again, where no signal can cut it short
@@ -115,8 +122,9 @@ def _run_stages(sweep: Sweep, writer: Writer, site: Site) -> int:
                 with interrupts.deferred():  # a cluster that is half made cannot be closed
                     client = site.start()
                 until_recorded.enter_context(interrupts.needed())
-                page = LivePage(client, sweep, out)
+                page = stack.enter_context(LivePage(client, sweep, out, reports))
                 log.info("Dashboard: %s   This sweep: %s", client.dashboard_link, page.link)
+            compilation.wait()
             progress = provenance.follow(Progress(plan), site)
             tick = functools.partial(_tick, provenance, page, progress)
             try:
@@ -124,7 +132,7 @@ def _run_stages(sweep: Sweep, writer: Writer, site: Site) -> int:
                     Execution(plan, groups, site, site.client, progress).run(tick)
             except WorkError as error:
                 raise WorkError(f"{error}. {RESUME}") from None
-            page.refresh(progress, force=True)
+            page.refresh(progress)
         if page is None:
             log.info("Nothing to compute: %s already has it all.", out)
         assert provenance

@@ -26,22 +26,24 @@ class Plan:
         for request in requests:
             experiment = EXPERIMENTS[request.table]
             stored = read_group(store, request.table, experiment.work_needs)
-            if stored:
-                with blaming(f"{store} holds other [{request.table}] results;"):
+            with blaming(f"{store} holds other [{request.table}] results;"):
+                if stored:
                     stored.layout.check_model(request.model)
-            work = self.works[request.table] = experiment.work(request, stored.dataset if stored else None)
+                work = self.works[request.table] = experiment.work(
+                    request, stored.dataset if stored else None
+                )
+                if stored:  # this raises if the user's code has changed, or the grid is too large
+                    stored.layout.without_unused_code(stored.dataset) | work.layout
             self.damage[request.table] = stored.damage if stored else []
-            if stored:
-                stored.layout | work.layout  # raises if that is too large
+
+    @property
+    def unfinished(self) -> list[Request]:
+        return [work.request for work in self.works.values() if work.missing.any()]
 
     @cached_property
     def costs(self) -> dict[str, Costs]:
         """Of the tables that have work left."""
-        return {
-            table: estimate(work.request, EXPERIMENTS[table].pilot)
-            for table, work in self.works.items()
-            if work.missing.any()
-        }
+        return {it.table: estimate(it, EXPERIMENTS[it.table].pilot) for it in self.unfinished}
 
     @property
     def seconds(self) -> float:
