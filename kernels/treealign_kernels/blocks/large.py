@@ -107,8 +107,15 @@ def large_solver(form: Form, cavities: bool) -> Callable[..., None]:
         kept = min((len(scratch) - after) // layer - 1, rows) if cavities and wanted else 0
 
         fill(scratch, score, ZERO)
-        for k in range(-1, 2 * cols + 1):  # no matching has the sizes beyond the block's, so any weight will do
-            take(scratch, weights + k * size, scratch, places.weights + min(max(k, 0), 2 * min(degree, width)) * LANES)
+        for k in range(
+            -1, 2 * cols + 1
+        ):  # no matching has the sizes beyond the block's, so any weight will do
+            take(
+                scratch,
+                weights + k * size,
+                scratch,
+                places.weights + min(max(k, 0), 2 * min(degree, width)) * LANES,
+            )
         for k in range(0 if min(degree, width) < LOW else rows * cols, (2 if kept else 1) * rows * cols):
             fill(scratch, w + k * size, ZERO)
         for a in range(degree):

@@ -104,13 +104,17 @@ def row_solver(cavities: bool) -> Callable[..., bool]:
                 lowest = width + 1 if columns.degree[lanes + LANES - 1] == width + 1 else -1
                 spread = splat(0.0)
                 for k in range(0, 2 * cols + 1, 1 if cavities else 2):
-                    weight = gather(table, (degree * table.shape[1] * 2 + k) * table.shape[3], columns.degree, lanes)
+                    weight = gather(
+                        table, (degree * table.shape[1] * 2 + k) * table.shape[3], columns.degree, lanes
+                    )
                     if packed:
                         store(scratch, packed_weights + k * LANES, weight)
                         spread, weight = larger(spread, magnitude(weight)), unpack(weight)
                     store(scratch, plain_weights + k * LANES, weight)
                 if packed:  # there are at most (rows + 1)^cols matchings
-                    limit = PLAIN_BITS - largest_lane(spread) - cols * math.log2(2.0 * max(degree, width) + 2.0)
+                    limit = (
+                        PLAIN_BITS - largest_lane(spread) - cols * math.log2(2.0 * max(degree, width) + 2.0)
+                    )
 
             wide = False
             if packed:
@@ -119,23 +123,82 @@ def row_solver(cavities: bool) -> Callable[..., bool]:
                     for k in range(r * slots + at, r * slots + at + width * LANES, LANES):
                         store(out, k, unpack(load(out, k)))
             small = is_small(degree, width, wide) and not skips.forced
-            while small and not packed and g + count < groups and columns.degree[lanes + (count + 1) * LANES - 1] == width + 1:
+            while (
+                small
+                and not packed
+                and g + count < groups
+                and columns.degree[lanes + (count + 1) * LANES - 1] == width + 1
+            ):
                 count += 1
 
             to = score_row + lanes
             if small and wide:
-                small_wide(degree, width, count, data, rows, at, scratch, packed_weights, score + LANES, scores, to, wanted, out, slots)
+                small_wide(
+                    degree,
+                    width,
+                    count,
+                    data,
+                    rows,
+                    at,
+                    scratch,
+                    packed_weights,
+                    score + LANES,
+                    scores,
+                    to,
+                    wanted,
+                    out,
+                    slots,
+                )
             elif small:
-                small_plain(degree, width, count, data, rows, at, scratch, plain_weights, score + LANES, scores, to, wanted, out, slots)
+                small_plain(
+                    degree,
+                    width,
+                    count,
+                    data,
+                    rows,
+                    at,
+                    scratch,
+                    plain_weights,
+                    score + LANES,
+                    scores,
+                    to,
+                    wanted,
+                    out,
+                    slots,
+                )
             else:
                 for lane in range(0, LANES, PIECE):
                     own = max(columns.degree[lanes + lane] - 1, 0)
                     factors = packed_weights if wide else plain_weights
                     places = Places(at + lane, slots, factors + lane, score + lane, score + LANES)
                     if wide:
-                        large_wide(degree, own, data, rows, skips.a, skips.b, skips.forced, wanted, out, places, scratch)
+                        large_wide(
+                            degree,
+                            own,
+                            data,
+                            rows,
+                            skips.a,
+                            skips.b,
+                            skips.forced,
+                            wanted,
+                            out,
+                            places,
+                            scratch,
+                        )
                     else:
-                        large_plain(degree, own, data, rows, skips.a, skips.b, skips.forced, wanted, out, places, scratch)
+                        large_plain(
+                            degree,
+                            own,
+                            data,
+                            rows,
+                            skips.a,
+                            skips.b,
+                            skips.forced,
+                            wanted,
+                            out,
+                            places,
+                            scratch,
+                        )
                 store(scores, to, load(scratch, score))
 
             if packed and not wide:

@@ -27,7 +27,9 @@ LONGEST = 1000  # rows; the layers of so many are far within the scratch's budge
 
 @traceable
 def is_small(degree: int, width: int, wide: bool) -> bool:
-    return min(degree, width) < (len(WIDE_ROWS) if wide else len(PLAIN_ROWS)) and max(degree, width) <= LONGEST
+    return (
+        min(degree, width) < (len(WIDE_ROWS) if wide else len(PLAIN_ROWS)) and max(degree, width) <= LONGEST
+    )
 
 
 @dataclass
@@ -96,13 +98,17 @@ def small_solver(form: Form, cavities: bool) -> Callable[..., None]:
 
         unrolled = longer
         for cols, most in enumerate(most_rows):
-            beyond = builder.and_(builder.icmp_signed("==", shorter, INT64(cols)), builder.icmp_signed(">", longer, INT64(most)))
+            beyond = builder.and_(
+                builder.icmp_signed("==", shorter, INT64(cols)), builder.icmp_signed(">", longer, INT64(most))
+            )
             unrolled = builder.select(beyond, INT64(most), unrolled)
         further = builder.sub(longer, unrolled)
         after = Memory(emit, emit.advance(scratch, free), form, form.size * PIECE)
 
         for rows, cols in shape_cases(emit, unrolled, shorter, shapes):
-            reads, writes = (offsets(it, list(map(INT64, range(rows))), cols) for it in (read_start, write_start))
+            reads, writes = (
+                offsets(it, list(map(INT64, range(rows))), cols) for it in (read_start, write_start)
+            )
             looping = cols > 0 and rows == most_rows[cols]
 
             def layer(k: Value) -> Memory:
@@ -122,7 +128,9 @@ def small_solver(form: Form, cavities: bool) -> Callable[..., None]:
                         layer(INT64(0))[used] = it
                     with cgutils.for_range(builder, further) as k:
                         (row,) = offsets(read_start, [builder.add(k.index, INT64(rows))], cols)
-                        for used, it in recursion.add_row(layer(k.index), [entries[it] for it in row], cols + 1):
+                        for used, it in recursion.add_row(
+                            layer(k.index), [entries[it] for it in row], cols + 1
+                        ):
                             layer(builder.add(k.index, INT64(1)))[used] = it
                     last = layer(further)
                 numbers(scores, to, PIECE)[piece.index] = recursion.score(last, cols, factors)
@@ -138,7 +146,10 @@ def small_solver(form: Form, cavities: bool) -> Callable[..., None]:
                             with cgutils.for_range(builder, further) as k:
                                 back = builder.sub(builder.sub(further, k.index), INT64(1))
                                 r = builder.add(back, INT64(rows))
-                                (row,), (to_row,) = offsets(read_start, [r], cols), offsets(write_start, [r], cols)
+                                (row,), (to_row,) = (
+                                    offsets(read_start, [r], cols),
+                                    offsets(write_start, [r], cols),
+                                )
                                 row = [entries[it] for it in row]
                                 for c, it in recursion.cavities(layer(back), after, cols, cols):
                                     results[to_row[c]] = it

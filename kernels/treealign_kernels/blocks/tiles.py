@@ -47,7 +47,9 @@ def _low(row: Memory) -> list[Number]:
     return [row[c] for c in range(LOW)]
 
 
-def _add_neighbours(within: Layer, layer: Memory, high: Value, columns: Value, row: Memory, to: Memory) -> None:
+def _add_neighbours(
+    within: Layer, layer: Memory, high: Value, columns: Value, row: Memory, to: Memory
+) -> None:
     """to[used] = within[used] + the sum over the bits c of `columns` of neighbour c [used] · row[LOW + c]"""
     emit, form = layer.emit, layer.form
 
@@ -69,7 +71,14 @@ def steps(form: Form) -> Steps:
 
     @instruction(types.void, PIECE)
     def add_row(
-        emit: Emitter, scratch: Pointer, w: Value, skip: Value, old: Value, new: Value, high: Value, room: Value
+        emit: Emitter,
+        scratch: Pointer,
+        w: Value,
+        skip: Value,
+        old: Value,
+        new: Value,
+        high: Value,
+        room: Value,
     ) -> None:
         """A tile of the layer at `new`, from the layer at `old` and the row at `w`. room <= LOW + 1."""
         row, skips, before, result = numbers(emit, scratch, w, skip, old, new)
@@ -111,7 +120,14 @@ def steps(form: Form) -> Steps:
 
     @instruction(types.void, PIECE)
     def finish(
-        emit: Emitter, scratch: Pointer, factors: Value, skip: Value, at: Value, total: Value, high: Value, free: Value
+        emit: Emitter,
+        scratch: Pointer,
+        factors: Value,
+        skip: Value,
+        at: Value,
+        total: Value,
+        high: Value,
+        free: Value,
     ) -> None:
         """Add a tile of the last layer to the score at `total`, and replace it by the first `after`.
 
@@ -128,11 +144,15 @@ def steps(form: Form) -> Steps:
             outside = Traced(emit, form, [(tuple(over_bits(emit, free, list(form.one(emit)), skip_column)),)])
         left = {
             used: settled(
-                functools.reduce(operator.mul, (skip_at(skips, c) for c in range(LOW) if not used >> c & 1), outside)
+                functools.reduce(
+                    operator.mul, (skip_at(skips, c) for c in range(LOW) if not used >> c & 1), outside
+                )
             )
             for used in range(1 << LOW)
         }
-        score[0] = recursion.score({used: tile[used] * it for used, it in left.items()}, LOW, weights) + score[0]
+        score[0] = (
+            recursion.score({used: tile[used] * it for used, it in left.items()}, LOW, weights) + score[0]
+        )
         for used, it in left.items():
             tile[used] = weights[2 * used.bit_count() - 1] * it  # the cavity's weight for one column less
 

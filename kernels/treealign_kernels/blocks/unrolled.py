@@ -40,7 +40,8 @@ def unrolled(cavities: bool) -> Any:
         with cgutils.for_range(emit.builder, INT64(LANES // PIECE)) as piece:
             lane = emit.builder.mul(piece.index, INT64(PIECE))
             block, weights = (
-                Memory(emit, emit.advance(Pointer(it, DOUBLE), lane), Plain, LANES) for it in (entries, factors)
+                Memory(emit, emit.advance(Pointer(it, DOUBLE), lane), Plain, LANES)
+                for it in (entries, factors)
             )
             for height, width in shape_cases(emit, rows, cols, SHAPES):
                 w = [[block[r * width + c] for c in range(width)] for r in range(height)]

@@ -73,7 +73,10 @@ class Wide:
         if more:
             bits, terms_of = more
             tops = over_bits(
-                emit, bits, tops, lambda c, tops: list(map(emit.larger_number, map(exponent, terms_of(c)), tops))
+                emit,
+                bits,
+                tops,
+                lambda c, tops: list(map(emit.larger_number, map(exponent, terms_of(c)), tops)),
             )
             more = More(bits, lambda c: list(map(aligned, terms_of(c), tops)))
         mantissas = [
@@ -114,7 +117,9 @@ class Plain:
 
         totals = [functools.reduce(add, terms, None) for terms in sums]
         if more:
-            totals = over_bits(emit, more.bits, totals, lambda c, totals: list(map(add, totals, more.terms(c))))
+            totals = over_bits(
+                emit, more.bits, totals, lambda c, totals: list(map(add, totals, more.terms(c)))
+            )
         return [(total,) for total in totals]
 
 

@@ -153,7 +153,9 @@ class Emitter:
         if self.has_avx512:
             return self.scale(x, power)
         builder = self.builder
-        in_low_bits = self.add(self.larger(power, self.constant(-1000)), self.constant(1.5 * 2.0**MANTISSA_BITS))
+        in_low_bits = self.add(
+            self.larger(power, self.constant(-1000)), self.constant(1.5 * 2.0**MANTISSA_BITS)
+        )
         shift = builder.shl(builder.bitcast(in_low_bits, self.words), self.integers(MANTISSA_BITS))
         return builder.bitcast(builder.add(builder.bitcast(x, self.words), shift), self.doubles)
 

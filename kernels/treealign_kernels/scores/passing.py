@@ -121,7 +121,15 @@ def solve_classes(
             forced |= general and a.skip[child + r] < 0
         row, skips = (k - first) * places, Skips(forced, a.skip[child:], b.skip)
         packed = _solve_row(
-            degree, Rows(messages, space.reads), skips, columns, shared.weights, wanted, space.blocks, space.tile, row
+            degree,
+            Rows(messages, space.reads),
+            skips,
+            columns,
+            shared.weights,
+            wanted,
+            space.blocks,
+            space.tile,
+            row,
         )
         store(space.tile, row, splat(ZERO))
         if not packed:

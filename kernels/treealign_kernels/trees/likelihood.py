@@ -124,7 +124,9 @@ def log_likelihoods(
                     for r in range(degree):
                         skips_a[r] = extra[h - 1].a.skip[classes.children[first + r]]
                 weights = tables.root if h == cut else tables.below
-                packed = _solve_row(degree, Rows(arena, inputs[h]), skips, columns, weights, False, blocks, scores, 0)
+                packed = _solve_row(
+                    degree, Rows(arena, inputs[h]), skips, columns, weights, False, blocks, scores, 0
+                )
             if not packed and (general or h == cut):
                 pack_row(scores, 0, len(columns.degree))
             if general:
