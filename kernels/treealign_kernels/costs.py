@@ -18,7 +18,7 @@ from .matching.budgets import usual_work
 from .models.model import Model
 from .scores.schedule import Schedule
 from .trees.divergence import draw_pair, tree_key
-from .trees.generations import generations, last_cut
+from .trees.generations import generations, generations_size, last_cut
 from .trees.likelihood import KEPT_ROWS
 from .trees.sampling import Tree
 
@@ -122,10 +122,11 @@ def tree_seconds(model: Model, depth: int) -> float:
 
 @entry
 def _count_shapes(a: Tree, b: Tree, shapes: Floats, steps: Floats) -> None:
+    room = np.empty(generations_size(a, b), np.int32)
     for cut in range(1, last_cut(a, b, False) + 1):
         steps[0] += cut
         steps[1] += a.level[cut] + b.level[cut]
-        for here in generations(a, b, cut):
+        for here in generations(a, b, cut, room):
             widths = np.zeros(here.top_b + 1)
             for g in range(len(here.columns.start) - 1):
                 widths[(here.columns.start[g + 1] - here.columns.start[g]) // LANES] += 1

@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Indices
 from ..compiled.jit import kernel, traceable
 from ..compiled.vectors import LANES
-from ..graph.classes import Classes
+from ..graph.classes import Classes, most_children
 
 
 class Columns(NamedTuple):
@@ -29,29 +29,42 @@ def top_degree(columns: Columns) -> int:
     return columns.degree[LANES] - 1 if len(columns.place) else 0
 
 
+@traceable
+def columns_size(count: int, children: int, top: int) -> int:
+    """Of the room for so many classes and children. The groups' padding adds up to LANES · top at most."""
+    return 3 * count + children + (LANES + 1) * top + 4 * LANES + 4
+
+
 @kernel
 def lay_out(classes: Classes, source_of_child: Indices) -> Columns:
-    count, first = classes.size[0], classes.start
-    top = 0
-    for k in range(count):
-        top = max(top, first[k + 1] - first[k])
-    next_place = np.zeros(top + 2, np.int32)  # a counting sort, largest degree first
-    next_place[0] = LANES
+    count, top = classes.size[0], most_children(classes)
+    room = np.empty(columns_size(count, classes.start[count], top), np.int32)
+    return lay_out_in(classes, source_of_child, room)
+
+
+@kernel
+def lay_out_in(classes: Classes, source_of_child: Indices, room: Indices) -> Columns:
+    count, first, top = classes.size[0], classes.start, most_children(classes)
+    groups = (count + LANES - 1) // LANES
+    for k in range(columns_size(count, first[count], top)):
+        room[np.uint64(k)] = 0
+    next_place, room = room[: top + 2], room[top + 2 :]  # a counting sort, largest degree first
+    place, room = room[:count], room[count:]
+    degree, room = room[: (groups + 1) * LANES], room[(groups + 1) * LANES :]
+    start, room = room[: groups + 1], room[groups + 1 :]
+    next_place[0] = start[0] = LANES
     for k in range(count):
         next_place[top - (first[k + 1] - first[k]) + 1] += 1
     for rank in range(top):
         next_place[rank + 1] += next_place[rank]
-    groups = (count + LANES - 1) // LANES
-    place, degree = np.empty(count, np.int32), np.zeros((groups + 1) * LANES, np.int32)
     for k in range(count):
         size = first[k + 1] - first[k]
         place[k] = next_place[top - size]
         next_place[top - size] += 1
         degree[place[k]] = size + 1
-    start = np.full(groups + 1, LANES, np.int32)
     for g in range(groups):
         start[g + 1] = start[g] + (degree[(g + 1) * LANES] - 1) * LANES
-    source = np.zeros(start[groups], np.int32)
+    source = room[: start[groups]]
     for k in range(count):
         at = start[place[k] // LANES - 1] + place[k] % LANES
         for c in range(first[k + 1] - first[k]):

@@ -18,6 +18,7 @@ from ..compiled.vectors import (
     larger,
     largest_lane,
     load,
+    prefetch,
     smaller_unless_zero,
     splat,
     store,
@@ -41,10 +42,11 @@ def pack_row(data: Floats, start: int, size: int) -> None:
 
 
 @hot
-def deal(solved: Floats, start: int, packed: bool, source: Indices, kept: Floats, row: int) -> None:
+def deal(solved: Floats, start: int, packed: bool, source: Indices, kept: Floats, row: int, ahead: int) -> None:
     """Keep the row at solved[start:] as the row at kept[row:].
 
-    A whole row at a time keeps these scattered reads within the fastest cache.
+    A whole row at a time keeps these scattered reads within the fastest cache. Main memory is idle
+    meanwhile, so the row at kept[ahead:] is fetched.
     """
     stay_apart()
     solved[start] = ZERO if packed else 0.0
@@ -53,6 +55,7 @@ def deal(solved: Floats, start: int, packed: bool, source: Indices, kept: Floats
         for at in range(LANES, len(source), LANES):
             message = gather(solved, start, source, at)
             store(kept, row + at, message)
+            prefetch(kept, ahead + at)
             bits = larger(magnitude(message), bits)
         if largest_lane(bits) > WORTH_UNPACKING:
             kept[row] = PACKED
@@ -64,6 +67,7 @@ def deal(solved: Floats, start: int, packed: bool, source: Indices, kept: Floats
         for at in range(LANES, len(source), LANES):
             message = gather(solved, start, source, at)
             store(kept, row + at, message)
+            prefetch(kept, ahead + at)
             most, least = larger(message, most), smaller_unless_zero(message, least)
         bits = larger(pack(most), magnitude(pack(least)))
     kept[row] = largest_lane(bits) + 1  # a packed number is within 1 of its log2

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Indices
-from ..compiled.jit import hot, kernel
+from ..compiled.jit import hot, kernel, traceable
 
 
 class Classes(NamedTuple):
@@ -22,14 +22,24 @@ class Classes(NamedTuple):
     table: Indices  # open addressing; holds class numbers, or -1
 
 
+@traceable
+def classes_size(most: int, all_children: int) -> int:
+    """Of the room for so many classes and children. The table is under 4 · most + 4."""
+    return 6 * most + all_children + 7
+
+
 @kernel
-def new_classes(most: int, most_children: int) -> Classes:
-    size = 4
-    while size < 2 * most:
-        size *= 2
-    start, children = np.zeros(most + 2, np.int32), np.empty(most_children, np.int32)
+def new_classes(most: int, all_children: int, room: Indices) -> Classes:
+    slots = 4
+    while slots < 2 * most:
+        slots *= 2
+    labels, children = most + 3, 2 * most + 3
+    table = children + all_children
+    room[0] = room[1] = 0
+    for slot in range(table, table + slots):
+        room[np.uint64(slot)] = -1
     return Classes(
-        start, children, np.empty(most, np.int32), np.zeros(1, np.int32), np.full(size, -1, np.int32)
+        room[1:labels], room[children:table], room[labels:children], room[:1], room[table : table + slots]
     )
 
 
@@ -63,18 +73,24 @@ def intern(classes: Classes, size: int, label: int) -> int:
     return table[slot]
 
 
-@kernel
+@hot
 def classify(
-    start: Indices, children: Indices, labels: Indices, first: int, stop: int, class_of: Indices
-) -> Classes:
-    """Classes of the trees `first` to `stop` - 1, where tree v has children[start[v] : start[v + 1]].
+    start: Indices, children: Indices, labels: Indices, first: int, stop: int, class_of: Indices, classes: Classes
+) -> None:
+    """Add the classes of the trees `first` to `stop` - 1, where tree v has children[start[v] : start[v + 1]].
 
     `labels` may be empty.
     """
-    classes = new_classes(stop - first, start[stop] - start[first])
     for v in range(first, stop):
         free = classes.start[classes.size[0]] - start[v]
         for k in range(start[v], start[v + 1]):
             classes.children[free + k] = children[k]
         class_of[v] = intern(classes, start[v + 1] - start[v], labels[v] if len(labels) else 0)
-    return classes
+
+
+@traceable
+def most_children(classes: Classes) -> int:
+    top = 0
+    for k in range(classes.size[0]):
+        top = max(top, classes.start[k + 1] - classes.start[k])
+    return top

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Indices
 from ..compiled.jit import entry, kernel
-from .classes import Classes, classify, intern, new_classes
+from .classes import Classes, classes_size, classify, intern, new_classes
 from .graph import Graph, HalfEdges
 
 
@@ -40,7 +40,8 @@ def _refine(
 ) -> tuple[Classes, Indices, Indices, Indices, Classes]:
     start, n = half_edges.start, len(half_edges.start) - 1
     class_of = np.empty(n, np.int32)
-    classes = classify(start, colour, label_of[:0], 0, n, class_of)
+    classes = new_classes(n, len(colour), np.zeros(classes_size(n, len(colour)), np.int32))
+    classify(start, colour, label_of[:0], 0, n, class_of, classes)
     gives, colours = _leave_each_out(classes, label_of)
     refined = np.empty_like(colour)
     for v in range(n):
@@ -60,7 +61,8 @@ def _leave_each_out(classes: Classes, label_of: Indices) -> tuple[Indices, Class
         for child in range(first[k], first[k + 1]):
             if child == first[k] or children[child] != children[child - 1]:
                 room += first[k + 1] - first[k]
-    rests, gives = new_classes(first[count], room), np.empty(first[count], np.int32)
+    rests = new_classes(first[count], room, np.zeros(classes_size(first[count], room), np.int32))
+    gives = np.empty(first[count], np.int32)
     for k in range(count):
         for child in range(first[k], first[k + 1]):
             if child > first[k] and children[child] == children[child - 1]:

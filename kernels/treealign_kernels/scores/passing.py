@@ -144,4 +144,5 @@ def solve_classes(
                     pack_row(out, r * slots, slots)
                 ratio_row = a.label[child + r] * shared.ratios.shape[1] if len(shared.ratios) else -1
                 rescale(out, r * slots, a.scale[child + r], b.scale, shared.ratios, ratio_row, b.label)
-            deal(out, r * slots, packed or general, source, messages, plan.writes[child + r] * width)
+            row, ahead = plan.writes[child + r], plan.reads[min(child + degree + r, len(plan.reads) - 1)]
+            deal(out, r * slots, packed or general, source, messages, row * width, ahead * width)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..blocks.columns import Columns, lay_out, top_degree
+from ..blocks.columns import Columns, columns_size, lay_out_in, top_degree
 from ..blocks.singles import Singles, next_singles, plain_singles
 from ..compiled.jit import inlined, kernel
+from ..compiled.memory import unowned
 from ..compiled.vectors import LANES
-from ..graph.classes import Classes, classify
+from ..graph.classes import Classes, classes_size, classify, intern, most_children, new_classes
 from .sampling import Tree
 
 
@@ -43,23 +44,53 @@ def last_cut(a: Tree, b: Tree, general: bool) -> int:
 
 
 @kernel
-def generations(a: Tree, b: Tree, cut: int) -> list[Generation]:
-    """By height: from the vertices at the cut, which have no children, up to the root."""
-    colour_a, colour_b = np.zeros(a.level[cut + 1], np.int32), np.zeros(b.level[cut + 1], np.int32)
-    place, childless = np.empty(0, np.int32), np.zeros(max(len(colour_a), len(colour_b)) + 1, np.int32)
-    found = []
+def generations_size(a: Tree, b: Tree) -> int:
+    """Of the room for the generations of any cut."""
+    size = 0
+    for tree in (a, b):
+        top = 0
+        for v in range(tree.level[-2]):
+            top = max(top, tree.start[v + 1] - tree.start[v])
+        for k in range(len(tree.level) - 1):
+            count = tree.level[k + 1] - tree.level[k]
+            children = tree.level[k + 2] - tree.level[k + 1] if k + 2 < len(tree.level) else 0
+            size += count + classes_size(count, children) + columns_size(count, children, min(children, top))
+    return size
+
+
+@kernel
+def _classes(tree: Tree, k: int, cut: int, colour: Indices, room: Indices) -> tuple[Classes, Indices]:
+    """Of generation k, and the room that is left."""
+    first, stop, start, children = tree.level[k], tree.level[k + 1], tree.start, 0
+    if k < cut:
+        children = tree.level[k + 2] - stop
+    else:
+        for v in range(first, stop):
+            colour[np.uint64(v)] = 0
+        if not len(tree.label):  # one vertex stands for them all
+            stop = min(stop, first + 1)
+    classes = new_classes(stop - first, children, room)
+    if k < cut:
+        classify(start, colour, tree.label, first, stop, colour, classes)
+    else:
+        for v in range(first, stop):
+            colour[v] = intern(classes, 0, tree.label[v] if len(tree.label) else 0)
+    return classes, room[classes_size(stop - first, children) :]
+
+
+@kernel
+def generations(a: Tree, b: Tree, cut: int, room: Indices) -> list[Generation]:
+    """By height: from the vertices at the cut, which have no children, up to the root. They lie in `room`."""
+    a, b, room = unowned((a, b, room))
+    colour_a, room = room[: a.level[cut + 1]], room[a.level[cut + 1] :]
+    colour_b, room = room[: b.level[cut + 1]], room[b.level[cut + 1] :]
+    place, found = room[:0], []
     for k in range(cut, -1, -1):
-        start_a, start_b = (childless, childless) if k == cut else (a.start, b.start)
-        stop_a, stop_b = a.level[k + 1], b.level[k + 1]
-        if k == cut and not len(a.label):  # one vertex stands for them all
-            stop_a, stop_b = min(stop_a, a.level[k] + 1), min(stop_b, b.level[k] + 1)
-        classes = classify(start_a, colour_a, a.label, a.level[k], stop_a, colour_a)
-        classes_b = classify(start_b, colour_b, b.label, b.level[k], stop_b, colour_b)
-        columns = lay_out(classes_b, place)
-        place, top_a = columns.place, 0
-        for c in range(classes.size[0]):
-            top_a = max(top_a, classes.start[c + 1] - classes.start[c])
-        found.append(Generation(classes, classes_b, columns, top_a, top_degree(columns)))
+        classes, room = _classes(a, k, cut, colour_a, room)
+        classes_b, room = _classes(b, k, cut, colour_b, room)
+        columns, count = lay_out_in(classes_b, place, room), classes_b.size[0]
+        place, room = columns.place, room[columns_size(count, classes_b.start[count], top_degree(columns)) :]
+        found.append(Generation(classes, classes_b, columns, most_children(classes), top_degree(columns)))
     return found
 
 

@@ -15,10 +15,10 @@ from ..blocks.rows import Skips, Space, Weights, row_solver, scratch_size
 from ..blocks.singles import rescale
 from ..blocks.small import MOST_UNROLLED
 from ..compiled.jit import inlined, kernel
-from ..compiled.memory import first_aligned
+from ..compiled.memory import first_aligned, unowned
 from ..compiled.numbers import log_of
 from ..compiled.vectors import LANES
-from .generations import Generation, factors, generations, last_cut
+from .generations import Factors, Generation, factors, generations, generations_size, last_cut
 from .sampling import TooLargeError, Tree
 
 KEPT_ROWS = 1 << 26  # doubles (512 MiB)
@@ -46,6 +46,15 @@ class _Walk(NamedTuple):
     first_class: Ints  # for each height, an offset into `kept`
     kept: Ints  # for each class, where its row is kept; -1 if it is not
     passing: Ints  # for each height, where the other rows go: one for each child of the class above
+    solved: np.ndarray  # for each class, whether its row has been computed
+
+
+class _Path(NamedTuple):
+    """The classes from the root to the one at hand, by height."""
+
+    stack: Ints  # (class, children done, where its row goes)
+    inputs: Ints  # where the children's rows so far are
+    skips: Floats  # of the children of the class at hand
 
 
 @kernel
@@ -75,75 +84,93 @@ def _plan_walk(found: list[Generation], budget: int) -> tuple[_Walk, tuple[int, 
             if uses[child] == 2 and budget >= width:
                 kept[first_class[h] + child] = arena
                 arena, budget = arena + width, budget - width
-    return _Walk(first_class, kept, passing), (arena, scores, incoming, scratch)
+    return _Walk(first_class, kept, passing, np.zeros(len(kept), np.bool_)), (arena, scores, incoming, scratch)
 
 
 @kernel
 def new_space() -> list[Floats]:
-    """Buffers that `log_likelihoods` grows as it needs."""
+    """Buffers that `log_likelihoods` grows as it needs, in the order of `_plan_walk`."""
     return [np.empty(0) for _ in range(4)]
 
 
-@inlined
+@kernel
+def _buffer(space: list[Floats], k: int, size: int) -> Floats:
+    if len(space[k]) < size:
+        longer = np.empty(size + LANES)
+        space[k] = longer[first_aligned(longer) :]
+    return space[k]
+
+
+@kernel
 def log_likelihoods(
     a: Tree, b: Tree, tables: Tables, ratios: Ratios, budget: int, space: list[Floats], out: Floats
 ) -> None:
     """out[d - 1] = ln L of the pair cut at depth d."""
     general = tables.singles.size > 0 or len(ratios.data) > 0
     stop, most = last_cut(a, b, tables.singles.size > 0), max(len(tables.root.bits), MOST_UNROLLED)
-    inputs = np.zeros((stop + 1, most), np.int64)  # by height: the children's rows so far,
-    stack = np.empty((stop + 1, 3), np.int64)  # and (class, children done, where its row goes)
-    starts, skips_a = np.zeros(most, np.int64), np.zeros(most)
+    path = _Path(np.empty((stop + 1, 3), np.int64), np.zeros((stop + 1, most), np.int64), np.zeros(most))
+    starts, room = np.zeros(most, np.int64), np.empty(generations_size(a, b), np.int32)
     for cut in range(1, stop + 1):
-        found = generations(a, b, cut)
+        found = generations(a, b, cut, room)
         extra = factors(found, tables.singles, general)
         walk, sizes = _plan_walk(found, budget)
-        for k in range(4):
-            if len(space[k]) < sizes[k]:
-                longer = np.empty(sizes[k] + LANES)
-                space[k] = longer[first_aligned(longer) :]
-        arena, scores, blocks = space[0], space[1], Space(space[3], space[2], starts)
-        solved = np.zeros(len(walk.kept), np.bool_)
-
-        h = cut
-        stack[h, 0], stack[h, 1] = 0, 0
-        while h <= cut:
-            if _descend(h, walk, found, solved, stack, inputs):
-                h -= 1
-                continue
-            classes, columns, k = found[h].classes, found[h].columns, stack[h, 0]
-            first, degree = classes.start[k], classes.start[k + 1] - classes.start[k]
-            packed = False
-            if h == 0:
-                for at in range(len(columns.degree)):
-                    scores[at] = 1.0
-            else:
-                skips = Skips(False, skips_a, skips_a)
-                if general and len(extra[h].skip_b):
-                    skips = Skips(True, skips_a, extra[h].skip_b)
-                    for r in range(degree):
-                        skips_a[r] = extra[h - 1].a.skip[classes.children[first + r]]
-                weights = tables.root if h == cut else tables.below
-                packed = _solve_row(
-                    degree, Rows(arena, inputs[h]), skips, columns, weights, False, blocks, scores, 0
-                )
-            if not packed and (general or h == cut):
-                pack_row(scores, 0, len(columns.degree))
-            if general:
-                own, weighted = extra[h], len(ratios.data) > 0 and h < cut
-                ratio_row = ratios.start[classes.label[k]] if weighted else -1
-                rescale(scores, 0, own.a.scale[k], own.scale_b, ratios.data, ratio_row, own.label_b)
-            if h < cut:
-                deal(scores, 0, packed or general, found[h + 1].columns.source, arena, stack[h, 2])
-            h += 1
+        arena, scores, incoming, scratch = [_buffer(space, k, sizes[k]) for k in range(4)]
+        _solve_cut(found, extra, walk, path, tables, ratios, arena, Space(scratch, incoming, starts), scores)
         out[cut - 1] = log_of(scores[LANES])
     for cut in range(stop, len(out)):
         out[cut] = out[stop - 1]
 
 
+@kernel
+def _solve_cut(
+    found: list[Generation],
+    extra: list[Factors],
+    walk: _Walk,
+    path: _Path,
+    tables: Tables,
+    ratios: Ratios,
+    arena: Floats,
+    blocks: Space,
+    scores: Floats,
+) -> None:
+    """Leaves the packed row of the root in `scores`."""
+    walk, path, tables, ratios = unowned((walk, path, tables, ratios))
+    arena, blocks, scores = unowned((arena, blocks, scores))
+    stack, general = path.stack, len(extra) > 0
+    h = cut = len(found) - 1
+    stack[h, 0], stack[h, 1] = 0, 0
+    while h <= cut:
+        if _descend(h, walk, found, stack, path.inputs):
+            h -= 1
+            continue
+        classes, columns, k = found[h].classes, found[h].columns, stack[h, 0]
+        first, degree = classes.start[k], classes.start[k + 1] - classes.start[k]
+        packed = False
+        if h == 0:
+            for at in range(len(columns.degree)):
+                scores[at] = 1.0
+        else:
+            skips = Skips(False, path.skips, path.skips)
+            if general and len(extra[h].skip_b):
+                skips = Skips(True, path.skips, extra[h].skip_b)
+                for r in range(degree):
+                    path.skips[r] = extra[h - 1].a.skip[classes.children[first + r]]
+            weights, rows = tables.root if h == cut else tables.below, Rows(arena, path.inputs[h])
+            packed = _solve_row(degree, rows, skips, columns, weights, False, blocks, scores, 0)
+        if not packed and (general or h == cut):
+            pack_row(scores, 0, len(columns.degree))
+        if general:
+            own, weighted = extra[h], len(ratios.data) > 0 and h < cut
+            ratio_row = ratios.start[classes.label[k]] if weighted else -1
+            rescale(scores, 0, own.a.scale[k], own.scale_b, ratios.data, ratio_row, own.label_b)
+        if h < cut:
+            deal(scores, 0, packed or general, found[h + 1].columns.source, arena, stack[h, 2], stack[h, 2])
+        h += 1
+
+
 @inlined
 def _descend(
-    h: int, walk: _Walk, found: list[Generation], solved: np.ndarray, stack: Ints, inputs: Ints
+    h: int, walk: _Walk, found: list[Generation], stack: Ints, inputs: Ints
 ) -> bool:
     """Collect the children's rows; at the first that must be computed, push it and say True."""
     start, children = found[h].classes.start, found[h].classes.children
@@ -155,9 +182,9 @@ def _descend(
         inputs[h, r] = walk.kept[index]
         if inputs[h, r] < 0:
             inputs[h, r] = walk.passing[h - 1] + r * len(found[h].columns.source)
-        elif solved[index]:
+        elif walk.solved[index]:
             continue
-        solved[index] = True
+        walk.solved[index] = True
         stack[h - 1, 0], stack[h - 1, 1], stack[h - 1, 2] = child, 0, inputs[h, r]
         return True
     return False
