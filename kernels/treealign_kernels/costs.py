@@ -10,7 +10,8 @@ import time
 import numpy as np
 
 from .arrays import Floats, Indices
-from .blocks.rows import LAYER_BUDGET, scratch_size
+from .blocks.large import LAYER_BUDGET
+from .blocks.rows import scratch_size
 from .compiled.jit import entry
 from .compiled.vectors import LANES
 from .graph.graph import Graph

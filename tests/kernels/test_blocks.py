@@ -5,41 +5,31 @@ import numpy as np
 import pytest
 
 import brute
-from treealign_kernels.blocks.recursion import solve
+from treealign_kernels.blocks import recursion
+from treealign_kernels.blocks.weights import CAVITY, SCORE
 from treealign_kernels.compiled.numbers import pack_logs, unpack_logs
 
 
-def total(w, rows, cols, weights, skips, height):
-    terms = []
-    for pairs in brute.matchings(rows, cols):
-        free = [r for r in rows if r not in dict(pairs)]
-        free += [height + c for c in cols if c not in dict(pairs).values()]
-        skipped = prod(skips[k] for k in free) if skips else 1
-        terms.append(weights[len(pairs)] * prod(w[r][c] for r, c in pairs) * skipped)
-    return sum(terms)
+def total(w, rows, cols, weights):
+    return sum(weights[len(pairs)] * prod(w[r][c] for r, c in pairs) for pairs in brute.matchings(rows, cols))
 
 
-@pytest.mark.parametrize("with_skips", [False, True])
 @pytest.mark.parametrize(("rows", "cols"), [(0, 0), (3, 0), (1, 1), (4, 1), (2, 2), (5, 3), (4, 4), (6, 4)])
-def test_recursion_is_exact_however_few_layers_it_keeps(rows, cols, with_skips):
+def test_recursion_is_exact(rows, cols):
     rng = np.random.default_rng(rows * 10 + cols)
 
     def fractions(count):
         return [Fraction(int(x), 7) for x in rng.integers(0, 20, count)]
 
     w, weights = [fractions(cols) for _ in range(rows)], fractions(2 * cols + 1)
-    skips = fractions(rows + cols) if with_skips else None
-    score = total(w, range(rows), range(cols), weights, skips, rows)
-    cavities = [
-        total(w, sorted({*range(rows)} - {r}), sorted({*range(cols)} - {c}), weights[cols + 1 :], skips, rows)
+    before = recursion.forward(w)
+    assert recursion.score(before[-1], cols, weights) == total(w, range(rows), range(cols), weights[SCORE::2])
+    found = {(r, c): it for r, c, it in recursion.backward(w, before, recursion.last_after(cols, weights))}
+    assert found == {
+        (r, c): total(w, sorted({*range(rows)} - {r}), sorted({*range(cols)} - {c}), weights[CAVITY::2])
         for r in range(rows)
         for c in range(cols)
-    ]
-    for kept in range(rows + 1):
-        block, layers = [x for row in w for x in row] + [None], [None] * (kept + 1 << cols)
-        solve(rows, cols, kept, block, weights, skips, {}, {}, layers)
-        assert block[-1] == score
-        assert kept == 0 or block[:-1] == cavities
+    }
 
 
 def test_packing_keeps_order_and_precision():

@@ -96,6 +96,13 @@ def test_a_constant_weight_ratio_scales_each_match():
         brute.assert_logs_close(found[-1, i], scorer(brute.nested(a, 3), brute.nested(b, 3), 3))
 
 
+def test_sharing_subtrees_changes_nothing():
+    """Weights that say nothing still make every subtree a class of its own."""
+    model = poisson(2.2, 0.8)
+    unshared = Model(model.edges, WeightLaw(lambda x, y: 0 * x * y, lambda rng, k: rng.random((2, k))))
+    brute.assert_logs_close(logs(model, 7, 20), logs(unshared, 7, 20))
+
+
 def test_batches_merge_exactly_and_depth_extends():
     model = poisson(1.5, 0.74)
     whole = tally_samples(model, 5, 0, range(5000))

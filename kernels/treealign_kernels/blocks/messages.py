@@ -42,7 +42,9 @@ def pack_row(data: Floats, start: int, size: int) -> None:
 
 
 @hot
-def deal(solved: Floats, start: int, packed: bool, source: Indices, kept: Floats, row: int, ahead: int) -> None:
+def deal(
+    solved: Floats, start: int, packed: bool, source: Indices, kept: Floats, row: int, ahead: int
+) -> None:
     """Keep the row at solved[start:] as the row at kept[row:].
 
     A whole row at a time keeps these scattered reads within the fastest cache. Main memory is idle

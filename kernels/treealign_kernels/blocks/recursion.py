@@ -60,7 +60,7 @@ def score(last: Layer, cols: int, weights: Any) -> Number:
 
 
 def last_after(cols: int, weights: Any) -> Layer:
-    """`after`, past the last row. One of the taken columns is the cavity's, so the empty subset has no part."""
+    """`after`, past the last row. One taken column is the cavity's, so the empty subset has no part."""
     by_size = [0, *(weights[2 * size + CAVITY] for size in range(cols))]
     return {used: by_size[used.bit_count()] for used in range(1 << cols)}
 

@@ -2,7 +2,13 @@
 
 If the bits of the incoming rows show that no product can leave the range of a double, the blocks are solved
 straight from those rows, and the results are plain. Otherwise the results are packed, and each group is
-solved in the plain form or the wide one, as its own entries allow.
+solved in the plain form or the wide one, as its own entries allow. The scratch, in vectors:
+
+    content          size
+    plain weights    2 · cols + 1     of the group at hand, in the order of `recursion`
+    packed weights   2 · cols + 1
+    score            1                where `large` leaves its pieces
+    free             the rest         the layers of `small`, or the scratch of `large`
 """
 
 import math
@@ -11,13 +17,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Indices, Ints
 from ..compiled.jit import inlined, traceable
 from ..compiled.memory import first_aligned
-from ..compiled.numbers import LARGEST, ZERO, Plain, Wide, magnitude, pack, unpack
+from ..compiled.numbers import LARGEST, Plain, Wide, magnitude, pack, unpack
 from ..compiled.vectors import LANES, PIECE, gather, larger, largest_lane, load, splat, store
 from .columns import Columns, top_degree
-from .large import LAYER_BUDGET as LAYER_BUDGET
 from .large import Places, large_size, large_solver
 from .messages import PACKED, Rows
 from .small import is_small, small_solver
@@ -62,7 +67,7 @@ def scratch_size(top_a: int, top_b: int, cavities: bool) -> int:
 
 
 def row_solver(cavities: bool) -> Callable[..., bool]:
-    """A kernel that computes a row of scores and, if `cavities`, can compute the outgoing rows of messages."""
+    """A kernel for a row of scores and, if `cavities`, for the outgoing rows of messages too."""
     small_plain, small_wide = small_solver(Plain, cavities), small_solver(Wide, cavities)
     large_plain, large_wide = large_solver(Plain, cavities), large_solver(Wide, cavities)
 
@@ -78,9 +83,9 @@ def row_solver(cavities: bool) -> Callable[..., bool]:
         scores: Floats,
         score_row: int,
     ) -> bool:
-        """The class has `degree` children, each with a row of `incoming`. Says whether the results are packed.
+        """Each of the `degree` children has a row of `incoming`. Says whether the results are packed.
 
-        The rows of `space.outgoing` are written if `wanted`. Their padding, and the scores', is left to the caller.
+        The rows of `space.outgoing` are written if `wanted`. All padding is left to the caller.
         """
         scratch, out, starts = space
         slots, groups = len(columns.source), len(columns.start) - 1
@@ -99,113 +104,59 @@ def row_solver(cavities: bool) -> Callable[..., bool]:
         while g < groups:
             at, lanes, count = columns.start[g], (g + 1) * LANES, 1
             width = columns.degree[lanes] - 1
-            cols = min(degree, width)
             if columns.degree[lanes + LANES - 1] != lowest:  # else the weights are those of the group before
                 lowest = width + 1 if columns.degree[lanes + LANES - 1] == width + 1 else -1
-                spread = splat(0.0)
-                for k in range(0, 2 * cols + 1, 1 if cavities else 2):
-                    weight = gather(
-                        table, (degree * table.shape[1] * 2 + k) * table.shape[3], columns.degree, lanes
-                    )
-                    if packed:
-                        store(scratch, packed_weights + k * LANES, weight)
-                        spread, weight = larger(spread, magnitude(weight)), unpack(weight)
-                    store(scratch, plain_weights + k * LANES, weight)
-                if packed:  # there are at most (rows + 1)^cols matchings
-                    limit = (
-                        PLAIN_BITS - largest_lane(spread) - cols * math.log2(2.0 * max(degree, width) + 2.0)
-                    )
-
+                limit = _take_weights(
+                    degree,
+                    columns.degree,
+                    lanes,
+                    table,
+                    cavities,
+                    scratch,
+                    plain_weights,
+                    packed_weights if packed else -1,
+                )
             wide = False
             if packed:
                 wide = _stage(degree, width, incoming, out, slots, at) > limit or skips.forced
-                for r in range(0 if wide else degree):
-                    for k in range(r * slots + at, r * slots + at + width * LANES, LANES):
-                        store(out, k, unpack(load(out, k)))
-            small = is_small(degree, width, wide) and not skips.forced
-            while (
-                small
-                and not packed
-                and g + count < groups
-                and columns.degree[lanes + (count + 1) * LANES - 1] == width + 1
-            ):
-                count += 1
+                _convert(out, 0 if wide else degree, slots, at, width, False)
 
-            to = score_row + lanes
-            if small and wide:
-                small_wide(
-                    degree,
-                    width,
-                    count,
-                    data,
-                    rows,
-                    at,
-                    scratch,
-                    packed_weights,
-                    score + LANES,
-                    scores,
-                    to,
-                    wanted,
-                    out,
-                    slots,
-                )
-            elif small:
-                small_plain(
-                    degree,
-                    width,
-                    count,
-                    data,
-                    rows,
-                    at,
-                    scratch,
-                    plain_weights,
-                    score + LANES,
-                    scores,
-                    to,
-                    wanted,
-                    out,
-                    slots,
-                )
+            to, factors = score_row + lanes, packed_weights if wide else plain_weights
+            if is_small(degree, width, wide) and not skips.forced:
+                if not packed and lowest > 0:
+                    count = _run_length(columns.degree, g)
+                blocks = degree, width, count, data, rows, at
+                work, results = (scratch, factors, score + LANES), (scores, to, wanted, out, slots)
+                if wide:
+                    small_wide(blocks, work, results)
+                else:
+                    small_plain(blocks, work, results)
             else:
                 for lane in range(0, LANES, PIECE):
                     own = max(columns.degree[lanes + lane] - 1, 0)
-                    factors = packed_weights if wide else plain_weights
                     places = Places(at + lane, slots, factors + lane, score + lane, score + LANES)
+                    given = (
+                        degree,
+                        own,
+                        data,
+                        rows,
+                        skips.a,
+                        skips.b,
+                        skips.forced,
+                        wanted,
+                        out,
+                        places,
+                        scratch,
+                    )
                     if wide:
-                        large_wide(
-                            degree,
-                            own,
-                            data,
-                            rows,
-                            skips.a,
-                            skips.b,
-                            skips.forced,
-                            wanted,
-                            out,
-                            places,
-                            scratch,
-                        )
+                        large_wide(*given)
                     else:
-                        large_plain(
-                            degree,
-                            own,
-                            data,
-                            rows,
-                            skips.a,
-                            skips.b,
-                            skips.forced,
-                            wanted,
-                            out,
-                            places,
-                            scratch,
-                        )
+                        large_plain(*given)
                 store(scores, to, load(scratch, score))
 
             if packed and not wide:
                 store(scores, to, pack(load(scores, to)))
-                for r in range(degree if cavities and wanted else 0):
-                    for k in range(r * slots + at, r * slots + at + width * LANES, LANES):
-                        store(out, k, pack(load(out, k)))
+                _convert(out, degree if cavities and wanted else 0, slots, at, width, True)
             g += count
         return packed
 
@@ -213,8 +164,54 @@ def row_solver(cavities: bool) -> Callable[..., bool]:
 
 
 @traceable
+def _run_length(degrees: Indices, g: int) -> int:
+    """How many groups from g on have the same degree in every lane. The degrees fall, so it can stride."""
+    first = last = (g + 2) * LANES - 1
+    for stride in (16 * LANES, LANES):
+        while last + stride < len(degrees) and degrees[last + stride] == degrees[first]:
+            last += stride
+    return (last - first) // LANES + 1
+
+
+@traceable
+def _take_weights(
+    degree: int,
+    degrees: Indices,
+    lanes: int,
+    table: Floats,
+    cavities: bool,
+    scratch: Floats,
+    plain: int,
+    packed: int,
+) -> float:
+    """Put a group's weights at scratch[plain:] and, if the table is packed, at scratch[packed:].
+
+    Returns the bits that a product of entries may then have in the plain form.
+    """
+    width, spread = degrees[lanes] - 1, splat(0.0)
+    cols = min(degree, width)
+    for k in range(0, 2 * cols + 1, 1 if cavities else 2):
+        weight = gather(table, (degree * table.shape[1] * 2 + k) * table.shape[3], degrees, lanes)
+        if packed >= 0:
+            store(scratch, packed + k * LANES, weight)
+            spread, weight = larger(spread, magnitude(weight)), unpack(weight)
+        store(scratch, plain + k * LANES, weight)
+    if packed < 0:
+        return 0.0
+    matchings = cols * math.log2(2.0 * max(degree, width) + 2.0)  # (rows + 1)^cols, and a bit for each entry
+    return PLAIN_BITS - largest_lane(spread) - matchings
+
+
+@traceable
+def _convert(out: Floats, rows: int, slots: int, at: int, width: int, to_packed: bool) -> None:
+    for r in range(rows):
+        for k in range(r * slots + at, r * slots + at + width * LANES, LANES):
+            store(out, k, pack(load(out, k)) if to_packed else unpack(load(out, k)))
+
+
+@traceable
 def _stage(degree: int, width: int, incoming: Rows, out: Floats, slots: int, at: int) -> float:
-    """Copy one group's entries to `out`, packed. Returns a bound on |log2| of the product along any matching."""
+    """Copy one group's entries to `out`, packed. Returns a bound on |log2| of any matching's product."""
     bits = splat(0.0)
     for r in range(degree):
         row, most = incoming.start[r], splat(0.0)

@@ -99,7 +99,7 @@ def steps(form: Form) -> Steps:
         free: Value,
         room: Value,
     ) -> None:
-        """Add a tile of `before`, at `old`, to a row's cavity values; step `after`, at `new`, back over the row.
+        """Add a tile of `before`, at `old`, to a row's cavities; step `after`, at `new`, back over it.
 
         `free` has the columns that `high` lacks. room <= LOW.
         """

@@ -180,6 +180,19 @@ class Emitter:
         return self.builder.extract_element(x, INT32(0))
 
 
+def _given(emit: Emitter, kind: Any, value: Value) -> Any:
+    context, builder = emit.context, emit.builder
+    if isinstance(kind, types.BaseTuple):
+        return tuple(_given(emit, it, builder.extract_value(value, k)) for k, it in enumerate(kind))
+    if isinstance(kind, types.Array):
+        return Pointer(
+            context.make_array(kind)(context, builder, value).data, context.get_data_type(kind.dtype)
+        )
+    if isinstance(kind, types.Float):
+        return emit.splat(value)
+    return context.cast(builder, value, kind, types.intp) if isinstance(kind, types.Integer) else value
+
+
 def instruction(returns: Any, lanes: int = LANES) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Make `write(emitter, *values)` callable from kernels, without its first argument.
 
@@ -188,17 +201,8 @@ def instruction(returns: Any, lanes: int = LANES) -> Callable[[Callable[..., Any
 
     def decorate(write: Callable[..., Any]) -> Callable[..., Any]:
         def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Value:
-            emit, values = Emitter(context, builder, lanes), []
-            for kind, value in zip(signature.args, arguments, strict=True):
-                if isinstance(kind, types.Array):
-                    data = context.make_array(kind)(context, builder, value).data
-                    value = Pointer(data, context.get_data_type(kind.dtype))
-                elif isinstance(kind, types.Float):
-                    value = emit.splat(value)
-                elif isinstance(kind, types.Integer):
-                    value = context.cast(builder, value, kind, types.intp)
-                values.append(value)
-            result = write(emit, *values)
+            emit = Emitter(context, builder, lanes)
+            result = write(emit, *(_given(emit, *it) for it in zip(signature.args, arguments, strict=True)))
             return context.get_dummy_value() if result is None else result
 
         @functools.wraps(write)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Indices
 from ..compiled.jit import hot, kernel, traceable
+from ..compiled.references import as_forward
 
 
 class Classes(NamedTuple):
@@ -46,7 +47,7 @@ def new_classes(most: int, all_children: int, room: Indices) -> Classes:
 @hot
 def intern(classes: Classes, size: int, label: int) -> int:
     """The class of the `size` children that the caller wrote, in any order, after the last class."""
-    start, children, labels, count, table = classes
+    start, children, labels, count, table = as_forward(classes)
     first, code = start[count[0]], np.uint64(size + label * 0x9E3779B97F4A7C1)
     for k in range(first + 1, first + size):
         child, place = children[k], k
@@ -75,17 +76,24 @@ def intern(classes: Classes, size: int, label: int) -> int:
 
 @hot
 def classify(
-    start: Indices, children: Indices, labels: Indices, first: int, stop: int, class_of: Indices, classes: Classes
+    start: Indices,
+    children: Indices,
+    labels: Indices,
+    first: int,
+    stop: int,
+    class_of: Indices,
+    classes: Classes,
 ) -> None:
     """Add the classes of the trees `first` to `stop` - 1, where tree v has children[start[v] : start[v + 1]].
 
     `labels` may be empty.
     """
+    found, begins, below = as_forward(classes), as_forward(start), as_forward(children)
     for v in range(first, stop):
-        free = classes.start[classes.size[0]] - start[v]
-        for k in range(start[v], start[v + 1]):
-            classes.children[free + k] = children[k]
-        class_of[v] = intern(classes, start[v + 1] - start[v], labels[v] if len(labels) else 0)
+        free = found.start[found.size[0]] - begins[v]
+        for k in range(begins[v], begins[v + 1]):
+            found.children[free + k] = below[k]
+        class_of[v] = intern(classes, begins[v + 1] - begins[v], labels[v] if len(labels) else 0)
 
 
 @traceable

@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Ints
 from ..blocks.columns import Columns, columns_size, lay_out_in, top_degree
 from ..blocks.singles import Singles, next_singles, plain_singles
-from ..compiled.jit import inlined, kernel
-from ..compiled.memory import unowned
+from ..compiled.jit import hot, inlined, kernel
+from ..compiled.references import as_forward, unowned
 from ..compiled.vectors import LANES
 from ..graph.classes import Classes, classes_size, classify, intern, most_children, new_classes
 from .sampling import Tree
+
+RECENT_BITS = 9  # 512 families hold nearly all of those near the cut, where most vertices are
+CLASS_BITS = 12  # five class numbers fit a word: four children's, and their parent's
 
 
 class Generation(NamedTuple):
@@ -58,10 +61,41 @@ def generations_size(a: Tree, b: Tree) -> int:
     return size
 
 
+@hot
+def _classify(tree: Tree, first: int, stop: int, colour: Indices, classes: Classes, recent: Ints) -> None:
+    """`classify`, behind a cache of the families of up to four children, which is read without a branch."""
+    if len(tree.label) or stop - first < 32:  # too few to pay for clearing the cache
+        classify(tree.start, colour, tree.label, first, stop, colour, classes)
+        return
+    for slot in range(len(recent)):
+        recent[slot] = -1
+    last, start, colours = len(colour) - 1, as_forward(tree.start), as_forward(colour)
+    for v in range(first, stop):
+        at = start[v]
+        size = start[v + 1] - at
+        p = (colours[min(at, last)] + 1) & -(size > 0)
+        q = (colours[min(at + 1, last)] + 1) & -(size > 1)
+        r = (colours[min(at + 2, last)] + 1) & -(size > 2)
+        s = (colours[min(at + 3, last)] + 1) & -(size > 3)
+        p, q, r, s = min(p, q), max(p, q), min(r, s), max(r, s)  # a sorting network
+        p, r, q, s = min(p, r), max(p, r), min(q, s), max(q, s)
+        family = ((p << CLASS_BITS | min(q, r)) << CLASS_BITS | max(q, r)) << CLASS_BITS | s
+        place = np.uint64(family) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - RECENT_BITS)
+        fits = size <= 4 and s < 1 << CLASS_BITS
+        if fits and recent[place] >> CLASS_BITS == family:
+            colours[v] = recent[place] & (1 << CLASS_BITS) - 1
+            continue
+        classify(tree.start, colour, tree.label, v, v + 1, colour, classes)
+        if fits and colour[v] < 1 << CLASS_BITS:
+            recent[place] = family << CLASS_BITS | colour[v]
+
+
 @kernel
-def _classes(tree: Tree, k: int, cut: int, colour: Indices, room: Indices) -> tuple[Classes, Indices]:
+def _classes(
+    tree: Tree, k: int, cut: int, colour: Indices, recent: Ints, room: Indices
+) -> tuple[Classes, Indices]:
     """Of generation k, and the room that is left."""
-    first, stop, start, children = tree.level[k], tree.level[k + 1], tree.start, 0
+    first, stop, children = int(tree.level[k]), int(tree.level[k + 1]), 0
     if k < cut:
         children = tree.level[k + 2] - stop
     else:
@@ -71,7 +105,7 @@ def _classes(tree: Tree, k: int, cut: int, colour: Indices, room: Indices) -> tu
             stop = min(stop, first + 1)
     classes = new_classes(stop - first, children, room)
     if k < cut:
-        classify(start, colour, tree.label, first, stop, colour, classes)
+        _classify(tree, first, stop, colour, classes, recent)
     else:
         for v in range(first, stop):
             colour[v] = intern(classes, 0, tree.label[v] if len(tree.label) else 0)
@@ -84,10 +118,10 @@ def generations(a: Tree, b: Tree, cut: int, room: Indices) -> list[Generation]:
     a, b, room = unowned((a, b, room))
     colour_a, room = room[: a.level[cut + 1]], room[a.level[cut + 1] :]
     colour_b, room = room[: b.level[cut + 1]], room[b.level[cut + 1] :]
-    place, found = room[:0], []
+    place, found, recent = room[:0], [], np.empty(1 << RECENT_BITS, np.int64)
     for k in range(cut, -1, -1):
-        classes, room = _classes(a, k, cut, colour_a, room)
-        classes_b, room = _classes(b, k, cut, colour_b, room)
+        classes, room = _classes(a, k, cut, colour_a, recent, room)
+        classes_b, room = _classes(b, k, cut, colour_b, recent, room)
         columns, count = lay_out_in(classes_b, place, room), classes_b.size[0]
         place, room = columns.place, room[columns_size(count, classes_b.start[count], top_degree(columns)) :]
         found.append(Generation(classes, classes_b, columns, most_children(classes), top_degree(columns)))

@@ -5,6 +5,7 @@ rows. A is walked depth first, and only rows that will be wanted again are kept,
 memory grows with the size of a tree and not with its square.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,12 @@ from ..blocks.messages import Rows, deal, pack_row
 from ..blocks.rows import Skips, Space, Weights, row_solver, scratch_size
 from ..blocks.singles import rescale
 from ..blocks.small import MOST_UNROLLED
-from ..compiled.jit import inlined, kernel
-from ..compiled.memory import first_aligned, unowned
+from ..compiled.jit import hot, inlined, kernel
+from ..compiled.memory import first_aligned
 from ..compiled.numbers import log_of
+from ..compiled.references import as_forward, items_of, keep_alive
 from ..compiled.vectors import LANES
+from ..graph.classes import Classes
 from .generations import Factors, Generation, factors, generations, generations_size, last_cut
 from .sampling import TooLargeError, Tree
 
@@ -57,6 +60,15 @@ class _Path(NamedTuple):
     skips: Floats  # of the children of the class at hand
 
 
+class _State(NamedTuple):
+    walk: _Walk
+    path: _Path
+    tables: Tables
+    arena: Floats
+    blocks: Space
+    scores: Floats
+
+
 @kernel
 def _plan_walk(found: list[Generation], budget: int) -> tuple[_Walk, tuple[int, int, int, int]]:
     """Also the sizes of the arena, a row of scores, the rows that a class reads, and the scratch."""
@@ -84,7 +96,12 @@ def _plan_walk(found: list[Generation], budget: int) -> tuple[_Walk, tuple[int, 
             if uses[child] == 2 and budget >= width:
                 kept[first_class[h] + child] = arena
                 arena, budget = arena + width, budget - width
-    return _Walk(first_class, kept, passing, np.zeros(len(kept), np.bool_)), (arena, scores, incoming, scratch)
+    return _Walk(first_class, kept, passing, np.zeros(len(kept), np.bool_)), (
+        arena,
+        scores,
+        incoming,
+        scratch,
+    )
 
 
 @kernel
@@ -101,7 +118,7 @@ def _buffer(space: list[Floats], k: int, size: int) -> Floats:
     return space[k]
 
 
-@kernel
+@inlined
 def log_likelihoods(
     a: Tree, b: Tree, tables: Tables, ratios: Ratios, budget: int, space: list[Floats], out: Floats
 ) -> None:
@@ -114,54 +131,55 @@ def log_likelihoods(
         found = generations(a, b, cut, room)
         extra = factors(found, tables.singles, general)
         walk, sizes = _plan_walk(found, budget)
-        arena, scores, incoming, scratch = [_buffer(space, k, sizes[k]) for k in range(4)]
-        _solve_cut(found, extra, walk, path, tables, ratios, arena, Space(scratch, incoming, starts), scores)
+        arena, scores = _buffer(space, 0, sizes[0]), _buffer(space, 1, sizes[1])
+        incoming, scratch = _buffer(space, 2, sizes[2]), _buffer(space, 3, sizes[3])
+        state = _State(walk, path, tables, arena, Space(scratch, incoming, starts), scores)
+        _solve_cut(cut, items_of(found), general, items_of(extra), ratios, state)
+        keep_alive((found, extra))
         out[cut - 1] = log_of(scores[LANES])
     for cut in range(stop, len(out)):
         out[cut] = out[stop - 1]
 
 
-@kernel
+@hot
 def _solve_cut(
-    found: list[Generation],
-    extra: list[Factors],
-    walk: _Walk,
-    path: _Path,
-    tables: Tables,
+    cut: int,
+    found: Sequence[Generation],
+    general: bool,
+    extra: Sequence[Factors],
     ratios: Ratios,
-    arena: Floats,
-    blocks: Space,
-    scores: Floats,
+    state: _State,
 ) -> None:
     """Leaves the packed row of the root in `scores`."""
-    walk, path, tables, ratios = unowned((walk, path, tables, ratios))
-    arena, blocks, scores = unowned((arena, blocks, scores))
-    stack, general = path.stack, len(extra) > 0
-    h = cut = len(found) - 1
+    walk, path, tables, arena, blocks, scores = as_forward(state)
+    h, stack = cut, path.stack
     stack[h, 0], stack[h, 1] = 0, 0
     while h <= cut:
-        if _descend(h, walk, found, stack, path.inputs):
+        here = found[h]
+        if _descend(h, here.classes, len(here.columns.source), walk, path):
             h -= 1
             continue
-        classes, columns, k = found[h].classes, found[h].columns, stack[h, 0]
-        first, degree = classes.start[k], classes.start[k + 1] - classes.start[k]
-        packed = False
-        if h == 0:
-            for at in range(len(columns.degree)):
-                scores[at] = 1.0
+        first, skips = here.classes.start[stack[h, 0]], Skips(False, path.skips, path.skips)
+        degree = here.classes.start[stack[h, 0] + 1] - first
+        if general and len(extra[h].skip_b):
+            skips = Skips(True, path.skips, extra[h].skip_b)
+            for r in range(degree):
+                path.skips[r] = extra[h - 1].a.skip[here.classes.children[first + r]]
+        weights, rows, packed = (
+            tables.root if h == cut else tables.below,
+            Rows(arena, as_forward(path.inputs[h])),
+            False,
+        )
+        if h:
+            packed = _solve_row(degree, rows, skips, here.columns, weights, False, blocks, scores, 0)
         else:
-            skips = Skips(False, path.skips, path.skips)
-            if general and len(extra[h].skip_b):
-                skips = Skips(True, path.skips, extra[h].skip_b)
-                for r in range(degree):
-                    path.skips[r] = extra[h - 1].a.skip[classes.children[first + r]]
-            weights, rows = tables.root if h == cut else tables.below, Rows(arena, path.inputs[h])
-            packed = _solve_row(degree, rows, skips, columns, weights, False, blocks, scores, 0)
+            for at in range(len(here.columns.degree)):
+                scores[at] = 1.0
         if not packed and (general or h == cut):
-            pack_row(scores, 0, len(columns.degree))
+            pack_row(scores, 0, len(here.columns.degree))
         if general:
-            own, weighted = extra[h], len(ratios.data) > 0 and h < cut
-            ratio_row = ratios.start[classes.label[k]] if weighted else -1
+            own, k = extra[h], stack[h, 0]
+            ratio_row = ratios.start[here.classes.label[k]] if len(ratios.data) > 0 and h < cut else -1
             rescale(scores, 0, own.a.scale[k], own.scale_b, ratios.data, ratio_row, own.label_b)
         if h < cut:
             deal(scores, 0, packed or general, found[h + 1].columns.source, arena, stack[h, 2], stack[h, 2])
@@ -169,19 +187,17 @@ def _solve_cut(
 
 
 @inlined
-def _descend(
-    h: int, walk: _Walk, found: list[Generation], stack: Ints, inputs: Ints
-) -> bool:
+def _descend(h: int, classes: Classes, width: int, walk: _Walk, path: _Path) -> bool:
     """Collect the children's rows; at the first that must be computed, push it and say True."""
-    start, children = found[h].classes.start, found[h].classes.children
+    start, stack, inputs = classes.start, path.stack, path.inputs
     while stack[h, 1] < start[stack[h, 0] + 1] - start[stack[h, 0]]:
         r = stack[h, 1]
         stack[h, 1] += 1
-        child = children[start[stack[h, 0]] + r]
+        child = classes.children[start[stack[h, 0]] + r]
         index = walk.first_class[h - 1] + child
         inputs[h, r] = walk.kept[index]
         if inputs[h, r] < 0:
-            inputs[h, r] = walk.passing[h - 1] + r * len(found[h].columns.source)
+            inputs[h, r] = walk.passing[h - 1] + r * width
         elif walk.solved[index]:
             continue
         walk.solved[index] = True
