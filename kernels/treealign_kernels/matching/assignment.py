@@ -10,6 +10,7 @@ from .problem import Problem
 from .tracked.sides import kept_half_edges
 from .tracked.state import NEVER, Prior, Side
 
+MOST_OPTIMAL = 5000  # vertices, for the optimal assignment; it gains about two pairs in a thousand
 FEWEST_CHOICES = 20  # a pair that the beliefs passed over is no likelier than one in so many
 
 
@@ -22,7 +23,8 @@ def assign(
     """
     (a, b), (n_a, n_b) = problem.sides, (it.n for it in problem.graphs)
     lonely = alone[0][beliefs.rows] > np.maximum(0.5, 2 * beliefs.values)
-    partner = beliefs.select(~lonely).matching(n_a, n_b)
+    wanted = beliefs.select(~lonely)
+    partner = wanted.best_matching(n_a, n_b) if n_a <= MOST_OPTIMAL else wanted.matching(n_a, n_b)
     beliefs = shared_among_lookalikes(beliefs, *colours)
     probability, tidy = beliefs.chosen(partner), untangled(a, b, partner, colours[1])
     if (tidy != partner).any():

@@ -10,6 +10,7 @@ from ..compiled.jit import hot_entry
 from .tracked.state import Pairs
 
 NEGLIGIBLE = 1e-6
+LEVELS = 10_000  # of belief, that the best matching tells apart
 
 
 class Beliefs(NamedTuple):
@@ -40,6 +41,19 @@ class Beliefs(NamedTuple):
         partner = np.full(n_a, -1, np.int32)
         _take_in_order(self.rows[order], self.cols[order], partner, np.zeros(n_b, bool))
         return partner
+
+    def best_matching(self, n_a: int, n_b: int) -> Indices:
+        """The one that is expected to have the most pairs right. Its cost can grow as n_a²."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+        own = np.arange(n_a)  # a spare column for each vertex, of belief 0; whole costs keep the search short
+        costs = np.append(
+            LEVELS + 1 - np.ceil(self.values * LEVELS).clip(1, LEVELS), np.full(n_a, LEVELS + 1)
+        )
+        places = np.append(self.rows, own), np.append(self.cols, n_b + own)
+        partner = min_weight_full_bipartite_matching(csr_array((costs, places), (n_a, n_b + n_a)))[1]
+        return np.where(partner < n_b, partner, -1).astype(np.int32)
 
 
 def mean_beliefs(several: Sequence[Beliefs]) -> Beliefs:

@@ -22,12 +22,17 @@ class Attempt(NamedTuple):
     dense: bool = False  # or from the beliefs of dense rounds
 
 
+def is_small(problem: Problem, effort: float) -> bool:
+    """Whether dense rounds are affordable."""
+    return dense_size(*problem.graphs) <= DENSE_LIMIT * effort
+
+
 def attempts(problem: Problem, effort: float) -> list[Attempt]:
     """In order of cost. A budget below the cost of a round's passes over the graphs would save nothing."""
     a, b = problem.graphs
     rungs = [Attempt(budget * effort, s, hubs=True) for budget, s in LADDER]
     rungs = [it for it in rungs[:-1] if it.budget > 4 * (len(a.edges) + len(b.edges))] + rungs[-1:]
-    if dense_size(a, b) <= DENSE_LIMIT * effort:
+    if is_small(problem, effort):
         rungs = [
             rungs[0]._replace(budget=min(rungs[0].budget, dense_size(a, b) / 4)),
             Attempt(rungs[0].budget, 0.0, dense=True),

@@ -47,7 +47,7 @@ def match(
     with Team(threads) as team:
         problem = pose(a, b, known, details, rng, team)
         search = Search(problem, s, rounds, effort, team, rng, report)
-        growth, prior, significant, trust = search.run()
+        growth, prior, _, significant, trust = search.run()
     chosen, chances, beliefs = assign(problem, prior, growth.beliefs, growth.alone, search.colours)
     chances, values = chances * trust, beliefs.values * np.float32(trust)
     chances[problem.known.seeds[:, 0]] = 1

@@ -1,4 +1,4 @@
-"""The stages of the matching method: start, grow, regrow, and test. docs/algorithms.md gives the reasons."""
+"""The stages of the matching method: start, grow, regrow, test, finish. docs/algorithms.md says why."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled.threads import Team
+from .all_pairs import dense_finish, dense_start
 from .beliefs import mean_beliefs
-from .budgets import REGROWTH_WORK, Attempt, attempts
+from .budgets import REGROWTH_WORK, Attempt, attempts, is_small
 from .growth import Grower, Growth, Plan, growth_of
 from .lookalikes import colours, lookalike_pairs
 from .priors import prior_of
 from .problem import Problem
 from .significance import beats_decoy, believed_edges, is_beyond_chance, short_cycle_share
-from .starts import NOWHERE, best_part, dense_start
+from .starts import NOWHERE, best_part
 from .tracked.state import Prior
 
 HIGHEST_S = 0.95  # nearer to 1, a single lost edge would outweigh a kept one
@@ -25,12 +26,14 @@ FAILED, FADED = 0.7, 0.3  # below these shares of the first one's edges or confi
 RESCUED = 1.25  # regrowing may turn a mostly wrong start into a result with so many times the decoy's edges
 MOST_TESTS = 2  # after so many results that chance explains, a larger budget only finds more of the same
 LIKELY = 0.02  # a belief above which a pair is carried on, or kept from a decoy
+MOSTLY_PARTNERED = 0.1  # up to this share of lone vertices, the dense rounds' full matching fits
 USUAL_ROUNDS = 40  # for the progress bar
 
 
 class Outcome(NamedTuple):
     growth: Growth
     prior: Prior
+    s: float
     significant: bool
     trust: float  # the share of the confidence that chance does not explain
 
@@ -74,6 +77,7 @@ class Search:
             if caught and self.cycle_share > LOOPY:
                 prior = prior_of(self.problem, self.rng) if self.problem.attributes.given else prior
                 growth = self._regrow(first, prior, attempt.budget)
+            learnt = grower.tracker.model.mean_keeps.max()
             verdict = (
                 (True, 1.0)
                 if sure or self._is_beyond_chance(growth)
@@ -81,12 +85,22 @@ class Search:
             )
             if verdict[0] and not sure and self.cycle_share <= LOOPY:  # one is too bold, the other too modest
                 growth = self._mean([sharp, growth])
-            outcomes.append(Outcome(growth, prior, *verdict))
+            outcomes.append(Outcome(growth, prior, learnt, *verdict))
             if outcomes[-1].significant or len(outcomes) == MOST_TESTS:
                 break
         best = max(outcomes[::-1], key=lambda it: (it.significant, it.trust))
         grower.learn(np.where(best.growth.probability > 0.5, best.growth.partner, -1))
-        return best
+        return best._replace(growth=self._finish(best))
+
+    def _finish(self, best: Outcome) -> Growth:
+        problem, grower, growth = self.problem, self.grower, best.growth
+        if not is_small(problem, self.effort) or growth.alone[0].mean() > MOSTLY_PARTNERED:
+            return growth
+        kept = growth.edges / max(min(len(it.edges) for it in problem.sides), 1)
+        s = min(max(kept, best.s), grower.highest_s)
+        return dense_finish(
+            problem, best.prior, growth, s, grower.most_rounds, self.rng, self.team, self._tick
+        )
 
     def _grow(self, attempt: Attempt, prior: Prior, lowest_s: float = 0.0) -> Growth:
         grower, start, s = self.grower, NOWHERE, attempt.s

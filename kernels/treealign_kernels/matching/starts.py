@@ -1,23 +1,17 @@
-"""Where a growth starts: from the hubs, from dense rounds, or from the best part of an earlier one."""
+"""Where a growth starts: from the hubs, or from the best part of an earlier one."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from ..arrays import Floats32, Indices, Ints
-from ..compiled.threads import Team
 from .beliefs import Beliefs
-from .dense.rounds import Propagation
 from .problem import Problem
 from .tracked.rounds import Tracker
 from .tracked.sides import kept_half_edges, sums_around
-from .tracked.state import PairList, Prior
+from .tracked.state import PairList
 
 NOWHERE = Beliefs(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.float32))
-# Values of s. Cliques lock into wrong matches under a high one, and trees say nothing under a low one.
-DENSE_RUNGS = (0.3, 0.5, 0.65, 0.8)
-DENSE_ROUNDS = 60  # at most, on a rung
 FEWEST_HUBS = 20  # whatever they cost: a few giants must not keep out all the others
 SURE = 0.7  # a belief that two rivals cannot both have
 BEST_SHARE, DRAWN_SHARE = 0.7, 0.5  # small enough that most cliques start with none of their old errors
@@ -35,33 +29,6 @@ def hub_pairs(tracker: Tracker, budget: float) -> PairList:
     return PairList.of(
         np.repeat(rows[: last + 1], widths[last]), np.tile(cols[: widths[last]], last + 1), a.n
     )
-
-
-def dense_start(
-    problem: Problem,
-    prior: Prior,
-    highest_s: float,
-    most_rounds: int,
-    rng: np.random.Generator,
-    team: Team,
-    tick: Callable[[], None],
-) -> tuple[Beliefs, float]:
-    """Raise s on all pairs at once, until the beliefs are half decided. Gives the likely pairs, and s."""
-    n_a, n_b = (it.n for it in problem.graphs)
-    scores, seeded = np.empty((0, 0), np.float32), np.flatnonzero(prior.seed_a >= 0)
-    if len(prior.score) or len(seeded) or problem.attributes.given:
-        rows, cols = np.indices((n_a, n_b), np.int32).reshape(2, -1)
-        scores = problem.attributes.scores(rows, cols).reshape(n_a, n_b)
-        scores[np.repeat(np.arange(n_a), np.diff(prior.listed.start)), prior.listed.partner] += prior.score
-        scores[seeded, prior.seed_a[seeded]] += 4 * math.log(n_b)  # as much as a few kept edges
-    dense = Propagation(*problem.sides, scores / np.float32(math.log(2)), rng, team, tick)
-    flat = dense.confidence
-    for s in sorted({min(it, highest_s) for it in DENSE_RUNGS}):
-        dense.settle(s, problem.kinds.ratio, min(most_rounds, DENSE_ROUNDS))
-        if dense.confidence > (1 + flat) / 2:
-            break
-    ours, theirs = np.nonzero(dense.beliefs > min(4 / n_b, 0.1))
-    return Beliefs(ours.astype(np.int32), theirs.astype(np.int32), dense.beliefs[ours, theirs]), s
 
 
 def best_part(problem: Problem, partner: Indices, probability: Floats32, rng: np.random.Generator) -> Beliefs:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import Floats32
+from ...arrays import Floats32, Whole
 from ...compiled.memory import aligned
 from ...compiled.threads import Team
 from ...compiled.vectors import LANES
@@ -54,6 +54,12 @@ class Propagation:
     @property
     def beliefs(self) -> Floats32:
         return self.state.beliefs[:-1, : len(self.b.free)]
+
+    def lean_to(self, rows: Whole, cols: Whole, bits: float) -> None:
+        """Before the first round: start with these pairs 2^bits times likelier than the others."""
+        self.state.scores[:] = 0
+        self.state.scores[rows, cols] = bits
+        self.balancer.update(self.state.scores, self.prior, self.state.beliefs, 0.0, ITERATIONS)
 
     def keep_rates(self, s: float) -> tuple[float, float]:
         """The share of each graph's edges that the other has, if s is that of the sparser one."""
