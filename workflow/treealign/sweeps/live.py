@@ -63,9 +63,9 @@ class LivePage:
     def refresh(self, progress: Progress) -> None:
         self.progress, now = progress, time.monotonic()
         if now >= self.next_charts:
-            started = time.thread_time()
+            started = time.process_time()  # zarr reads on threads of its own
             self._send_charts()
-            self.next_charts = now + max(CHARTS_SECONDS, (time.thread_time() - started) / CHARTS_SHARE)
+            self.next_charts = now + max(CHARTS_SECONDS, (time.process_time() - started) / CHARTS_SHARE)
         if now >= self.next_counts:
             self._send_state()
             self.next_counts = now + COUNTS_SECONDS
