@@ -18,7 +18,6 @@ from .tracked.state import NEVER, Prior
 DENSE_RUNGS = (0.3, 0.5, 0.65, 0.8)
 DENSE_ROUNDS = 60  # at most, on a rung
 FINISH_ROUNDS = (8, 30)  # the first few undo the start's certainty, which must not count as settling
-HIGHEST_FINISH_S = 0.9  # beyond it, the rounds lock into whatever they start from
 START_BITS = 12  # for a sure pair: it outweighs the rest of its row in a graph of this size
 SEED_BITS = 1e4  # more than any block can say
 NEGLIGIBLE = 1e-4
@@ -67,18 +66,24 @@ def dense_finish(
     problem: Problem,
     prior: Prior,
     growth: Growth,
-    s: float,
+    limits: tuple[float, float],
     most_rounds: int,
     rng: np.random.Generator,
     team: Team,
     tick: Callable[[], None],
 ) -> Growth:
-    """Dense rounds from the sure pairs. They find the likeliest partner of a vertex with no good one."""
+    """Dense rounds from the sure pairs. They find the likeliest partner of a vertex with no good one.
+
+    s is the share of the edges that the matching so far keeps, within these limits.
+    """
     dense = Propagation(*problem.sides, _prior_bits(problem, prior, SEED_BITS), rng, team, tick)
     sure = np.flatnonzero(growth.probability > SURE)
     dense.lean_to(sure, growth.partner[sure], START_BITS)
+    half_edges, found = max(min(len(it.edges) for it in problem.sides), 1), growth
     for rounds in FINISH_ROUNDS:
-        dense.settle(min(s, HIGHEST_FINISH_S), problem.kinds.ratio, min(most_rounds, rounds))
+        s = min(max(found.edges / half_edges, limits[0]), limits[1])
+        dense.settle(s, problem.kinds.ratio, min(most_rounds, rounds))
+        found = growth_of(problem, _above(dense.beliefs, NEGLIGIBLE), growth.alone)
     beliefs = dense.beliefs * (1 - growth.alone[0])[:, None]  # the rounds give every vertex of A a partner
     rows, never = np.repeat(np.arange(len(beliefs)), np.diff(prior.listed.start)), prior.score <= NEVER
     beliefs[rows[never], prior.listed.partner[never]] = 0

@@ -96,10 +96,9 @@ class Search:
         problem, grower, growth = self.problem, self.grower, best.growth
         if not is_small(problem, self.effort) or growth.alone[0].mean() > MOSTLY_PARTNERED:
             return growth
-        kept = growth.edges / max(min(len(it.edges) for it in problem.sides), 1)
-        s = min(max(kept, best.s), grower.highest_s)
+        limits = best.s, grower.highest_s
         return dense_finish(
-            problem, best.prior, growth, s, grower.most_rounds, self.rng, self.team, self._tick
+            problem, best.prior, growth, limits, grower.most_rounds, self.rng, self.team, self._tick
         )
 
     def _grow(self, attempt: Attempt, prior: Prior, lowest_s: float = 0.0) -> Growth:
