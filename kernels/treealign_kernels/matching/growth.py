@@ -22,6 +22,7 @@ LATE_CUT = 1e-3  # from then on, a pair of lower priority changes no result
 # It ends after so many rounds in which the confidence gains less than this share.
 # Before it has caught, a right start can smoulder for several rounds.
 PATIENCE, GAIN = {False: 7, True: 2}, {False: 0.05, True: 0.002}
+STILL, MOST_SETTLING = 0.015, 50  # a change in a round that is only drift; and rounds
 FAST = 0.03  # while the confidence gains this share in a round, settled rows are left alone
 SURE_ODDS = 1e3  # the most that a starting pair gets: it must still earn its place
 FIRST_LESSON = 10  # pairs; fewer teach the kinds and the attributes only their own errors
@@ -44,6 +45,7 @@ class Plan(NamedTuple):
     hubs: bool = False  # whether all pairs of the highest degrees are tried
     soft_rounds: int = 0  # if any, rivals are kept alive, and s may only rise over so many rounds
     lowest_s: float = 0.0
+    settle: bool = False  # go on while the confidence moves, up or down
 
 
 def growth_of(problem: Problem, beliefs: Beliefs, alone: list[Floats32]) -> Growth:
@@ -131,6 +133,8 @@ class Grower:
             ):
                 record, last_gain = confidence - self.seeds, k
             thorough = caught and confidence < (1 + FAST) * before
+            if plan.settle and abs(confidence - before) > STILL * before + 1 and k < MOST_SETTLING:
+                last_gain = k + 1
             if k - last_gain >= PATIENCE[caught] and k > plan.soft_rounds:
                 break
         return confidence

@@ -21,6 +21,7 @@ HIGHEST_S = 0.95  # nearer to 1, a single lost edge would outweigh a kept one
 MOST_ROUNDS = 2000  # of a growth: a front crosses a lattice of a million vertices in fewer
 LOOPY = 0.1  # the share of edges on short cycles from which regrowing pays
 REGROWTHS, REGROWTH_S, SOFT_ROUNDS = 8, 0.4, 8  # more of them, or a gentler start, gain nothing
+DOUBT = 0.87  # of the s that sharp rounds learn: illusions die at it, and true matchings still grow
 WORSE = 0.95  # a growth that keeps less than this share of the best one's edges is left out of the mean
 FAILED, FADED = 0.7, 0.3  # below these shares of the first one's edges or confidence, it did not catch
 RESCUED = 1.25  # regrowing may turn a mostly wrong start into a result with so many times the decoy's edges
@@ -66,7 +67,7 @@ class Search:
         for attempt in ladder:
             grower.forget()
             prior = prior_of(self.problem, self.rng)
-            growth = sharp = self._grow(attempt, prior)
+            growth = self._grow(attempt, prior)
             last = attempt is ladder[-1]
             s, sure = grower.tracker.model.mean_keeps.max(), self._is_beyond_chance(growth)
             if not sure and (last or grower.has_caught(growth.probability.sum())):
@@ -83,8 +84,8 @@ class Search:
                 if sure or self._is_beyond_chance(growth)
                 else self._test(attempt, s, first, growth)
             )
-            if verdict[0] and not sure and self.cycle_share <= LOOPY:  # one is too bold, the other too modest
-                growth = self._mean([sharp, growth])
+            if verdict[0] and not sure and self.cycle_share <= LOOPY:
+                growth = self._soften(growth, prior, attempt.budget, s, held=1.0)
             outcomes.append(Outcome(growth, prior, learnt, *verdict))
             if outcomes[-1].significant or len(outcomes) == MOST_TESTS:
                 break
@@ -115,10 +116,16 @@ class Search:
             self.problem, np.where(growth.probability > 0.5, growth.partner, -1), self.cycle_share
         )
 
-    def _soften(self, growth: Growth, prior: Prior, budget: float, s: float) -> Growth:
-        """Go on with the rivals kept alive. A true matching lives through that; an illusion seldom does."""
+    def _soften(self, growth: Growth, prior: Prior, budget: float, s: float, held: float = DOUBT) -> Growth:
+        """Go on with the rivals kept alive. A true matching lives through that; an illusion seldom does.
+
+        Without short cycles it goes on until it settles. Soft rounds learn too low an s, so that is held up.
+        """
         start = growth.beliefs.select(growth.beliefs.values > LIKELY)
-        return self.grower.grow(prior, start, Plan(budget, s, soft_rounds=SOFT_ROUNDS))
+        plan = Plan(budget, s, soft_rounds=SOFT_ROUNDS)
+        if self.cycle_share <= LOOPY:
+            plan = plan._replace(s=held * s, lowest_s=held * s, settle=True)
+        return self.grower.grow(prior, start, plan)
 
     def _regrow(self, first: Growth, prior: Prior, budget: float) -> Growth:
         """Grow again from parts of the result, and average: short cycles lock each in its own errors."""

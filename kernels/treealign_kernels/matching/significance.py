@@ -12,7 +12,8 @@ from .tracked.sides import kept_half_edges, sums_around
 from .tracked.state import Side, find
 
 CYCLE_SAMPLES, CYCLE_STEPS = 1000, 24  # edges; and neighbours of each end to look through
-SEARCH_NOISE = 0.1  # two searches of unrelated clustered graphs differ by up to this share of their edges
+# Two searches of unrelated graphs differ by up to this share of their edges: with short cycles, and without.
+SEARCH_NOISE = {True: 0.1, False: 0.5}
 LUCKY_CORE = 40  # edges that the dense cores of unrelated graphs share by luck, which the decoy is denied
 CONTRADICTED = 1e-3  # the chance that a right seed keeps so few edges
 
@@ -68,7 +69,7 @@ def beats_decoy(found: float, decoy: float, most: int, loopy: bool) -> bool:
     if loopy and found - decoy < min(LUCKY_CORE, most / 4):
         return False
     spread = math.sqrt(max(found * (1 - found / max(most, 1)) + decoy * (1 - decoy / max(most, 1)), 1))
-    return found - decoy > max(MARGIN * spread, SEARCH_NOISE * min(decoy, most - decoy))
+    return found - decoy > max(MARGIN * spread, SEARCH_NOISE[loopy] * min(decoy, most - decoy))
 
 
 def contradicted_seeds(problem: Problem, partner: Indices, probability: Floats32) -> np.ndarray:
