@@ -5,7 +5,7 @@ import xarray as xr
 import treealign as ta
 from treealign_dashboards.chart import Chart, Heat, Series, setting
 
-from .panels import family, fitted, hyperbola, intervals, level, otter, overlap_against_s, panel
+from .panels import family, fitted, hyperbola, level, otter, overlap_against_s, panel
 from .study import Claim, Findings, joined, listed, located, measured, paired, study
 
 METHODS = {"alignment": "the paper's algorithm", "matching": "the matching method"}
@@ -72,17 +72,3 @@ def matching_phase(results: xr.DataTree) -> Findings:
         there = gain.isel(place)
         where = f"λ = {there.lam.item():g}, s = {there.s.item():g}"
         yield Claim(f"The matching method's {text} gain in overlap", f"{measured(there, 'gap')}, at {where}")
-
-
-@study("beyond/tree-2.0", "beyond/matching-sizes", "beyond/matching-small")
-def matching_sizes(trees: xr.DataTree, *results: xr.DataTree) -> Findings:
-    threshold, drifts = ta.analysis.tree_threshold(trees["tree"]).sel(lam=2), []
-    for group, method in METHODS.items():
-        runs = joined(results, group).sel(lam=2)
-        best, line = ta.analysis.best_depth(runs), ta.analysis.crossover(runs, LEVEL)
-        yield panel(f"{method.capitalize()}, λ = 2", "s", "mean overlap", family(best, "overlap", "n"))
-        drifts.append(intervals(method, line, "s_cross"))
-        yield Claim(f"Where {method} passes {LEVEL}, for n = {listed(runs.n)}", located(line, "s_cross"))
-    guide = level("s_c of the tree problem", runs.n, threshold.s_c.item())
-    yield panel(f"Where the overlap passes {LEVEL}", "n", "s", [*drifts, guide], log_x=True)
-    yield Claim("The tree threshold", located(threshold, "s_c"))

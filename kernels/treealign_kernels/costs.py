@@ -24,10 +24,11 @@ from .trees.likelihood import KEPT_ROWS
 from .trees.sampling import Tree
 
 # Per vector of LANES blocks: the block itself, each entry, and each multiply-add.
-BLOCK, ENTRY, TERM = 16e-9, 8e-9, 2.2e-9
+BLOCK, ENTRY, TERM = 27e-9, 2.3e-9, 0.9e-9
+WIDE, WIDE_TREE = 3.9, 1e4  # a wide multiply-add as a factor; the vertices of a tree from which it is needed
 DIAGNOSTICS = 70e-9  # per vector of scores
-RUN, ROUND, HALF_EDGE = 300e-6, 170e-6, 100e-9
-GENERATION, VERTEX, WEIGHTED_SAMPLE = 3e-6, 90e-9, 100e-6
+RUN, ROUND, HALF_EDGE = 300e-6, 270e-6, 20e-9
+GENERATION, VERTEX, WEIGHTED_SAMPLE = 2e-6, 50e-9, 100e-6
 MATCHING_RUN, MATCHING_WORK = 0.2, 1e-8  # the second is for each unit of matching.budgets
 GENERAL = 1.6  # a general model's rescaling, as a factor
 PILOT_VERTICES, PILOT_SAMPLES = 2_000_000, 300
@@ -56,14 +57,27 @@ def _count(degrees: Indices, widths: Indices, cavities: bool) -> Floats:
     return total
 
 
+def _round_counts(plan: Schedule) -> Floats:
+    return np.array(
+        [_count(np.diff(it.rows.start), np.diff(it.columns.start) // LANES, True) for it in plan.rounds]
+    )
+
+
 def graph_counts(plan: Schedule) -> Floats:
     """Vectors of blocks, of entries and of multiply-adds in a whole run."""
-    counts = [_count(np.diff(it.rows.start), np.diff(it.columns.start) // LANES, True) for it in plan.rounds]
-    return np.sum(counts, axis=0)
+    return _round_counts(plan).sum(0)
+
+
+def _plain_rounds(plan: Schedule) -> int:
+    """About how many rounds keep within the range of a double: ln L grows with the size of the trees."""
+    degrees = np.diff(plan.rounds[0].rows.start)[plan.rounds[0].class_of].astype(float)
+    growth = degrees @ (degrees - 1) / max(degrees.sum(), 1)
+    return int(math.log(WIDE_TREE) / math.log(max(growth, 1.001)))
 
 
 def graph_seconds(plan: Schedule, diagnostics: bool = False) -> float:
-    counts, first = graph_counts(plan), plan.rounds[0]
+    by_round, first = _round_counts(plan), plan.rounds[0]
+    counts = by_round.sum(0) + by_round[_plain_rounds(plan) :].sum(0) * (0, 0, WIDE - 1)
     blocks = (
         counts
         @ (BLOCK + diagnostics * DIAGNOSTICS, ENTRY, TERM)
@@ -107,7 +121,7 @@ def tree_seconds(model: Model, depth: int) -> float:
             a, b = (tree._replace(label=np.arange(tree.level[-1], dtype=np.int32)) for tree in (a, b))
         _count_shapes(a, b, shapes, steps)
     seconds = sum(
-        shapes[a, b] * (2 * BLOCK + a * b * ENTRY + terms(int(max(a, b)), int(min(a, b)), False) * TERM)
+        shapes[a, b] * (BLOCK + a * b * ENTRY + terms(int(max(a, b)), int(min(a, b)), False) * TERM)
         for a, b in np.argwhere(shapes)
     )
     general = bool(model.weights) or model.edges.log_single_weights(0) is not None

@@ -115,3 +115,12 @@ def test_the_sampled_certificate_uses_a_lower_confidence_limit():
 def test_bounds_refuse_other_ensembles():
     with pytest.raises(ta.InputError, match="Poisson"):
         analysis.tree_bounds(xr.Dataset(coords={"lam": [2.0]}, attrs={"model": '{"weights": "gaussian"}'}))
+
+
+def test_a_crossover_below_percolation_is_marked():
+    """The overlap passes 0.05 at s = 0.625, where λs is 0.75 and 1.25."""
+    axes = {"lam": [1.2, 2.0], "s": [0.6, 0.7], "seed": [0, 1]}
+    runs = xr.DataArray(np.broadcast_to([[0.0], [0.2]], (2, 2, 2)), axes).to_dataset(name="overlap")
+    found = ta.analysis.crossover(runs.assign_attrs(model='{"ensemble": "erdos-renyi"}'))
+    np.testing.assert_allclose(found.s_cross, 0.625)
+    assert found.finite_size.values.tolist() == [True, False]

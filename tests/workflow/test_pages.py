@@ -6,9 +6,10 @@ import shutil
 import numpy as np
 
 import treealign as ta
-from support import wait_for
+from support import cli_here, wait_for
 
 HEAT = "document.querySelector('#alignment-phase-diagram .plot')?.data?.[0].z"
+PHONE, FITS = {"width": 420, "height": 800}, "document.documentElement.scrollWidth <= 420"
 
 
 def test_the_report(page, short_sweep, tmp_path):
@@ -24,6 +25,8 @@ def test_the_report(page, short_sweep, tmp_path):
     page.hover("#alignment-phase-diagram .nsewdrag", position={"x": 20, "y": 20}, force=True)
     page.wait_for_selector(".hovertext")
     assert f"{means.sel(n=60, d=2, lam=1.5, s=0.9).item():.4f}" in page.text_content(".hovertext")
+    page.locator("#provenance").scroll_into_view_if_needed()
+    assert 0 <= page.locator("#select-n").bounding_box()["y"] < 100
     assert ta.__version__ in page.inner_text("#provenance")
     links = [link.get_attribute("href") for link in page.query_selector_all("ul a")]
     assert {link.rpartition(".")[2] for link in links} == {"png", "pdf", "csv"}
@@ -45,3 +48,43 @@ def test_the_live_page_follows_a_sweep(page, spawn, tmp_path):
     page.wait_for_function("done => document.getElementById('alignment-done').textContent !== done", arg=done)
     assert re.match(r"About .* remaining", page.inner_text("#left"))
     assert page.inner_text("#alignment-failed") == "0"
+    page.set_viewport_size(PHONE)
+    page.wait_for_function(FITS)
+
+
+def test_the_live_page_says_where_the_report_is(page, spawn, held_sweep, hold, tmp_path):
+    driver = spawn("treealign", "sweep", held_sweep[0], "--out", "held.zarr", "--workers", 1, cwd=tmp_path)
+    page.goto(wait_for(lambda: re.search(r"http://127.0.0.1:\d+/treealign", driver.output))[0])
+    page.wait_for_selector("#alignment-done", timeout=120_000)
+    hold.unlink()
+    page.wait_for_selector("#left.ended", timeout=120_000)
+    said = page.inner_text("#left")
+    page.goto("about:blank")  # the scheduler is about to close
+    driver.finish(0)
+    assert said == f"Finished. The report is at {tmp_path / 'held-report' / 'index.html'}"
+    assert (tmp_path / "held-report" / "index.html").exists()
+
+
+def test_a_report_compares_stores_and_explains_itself(page, client, tmp_path):
+    grid = {"n": 40, "lam": 3, "s": [0.5, 0.8, 1], "seeds": 3}
+    tables = {"alignment": grid | {"depth": 3}, "matching": grid}
+    ours = ta.run_sweep(tables, tmp_path / "ours.zarr", client)
+    faq = ta.run_sweep(
+        {"matching": grid | {"aligner": "treealign.examples:faq"}}, tmp_path / "faq.zarr", client
+    )
+    cli_here("report", "ours.zarr", "faq.zarr", cwd=tmp_path)
+    page.set_viewport_size(PHONE)
+    page.goto((tmp_path / "ours-vs-faq-report" / "index.html").as_uri())
+
+    assert page.inner_text("h2") == "Phase diagram"
+    for term in ("Otter's constant", "giant component", "only as n grows"):
+        assert term in page.inner_text("body")
+    for figure in page.query_selector_all(".plot"):
+        figure.scroll_into_view_if_needed()
+        page.wait_for_function("plot => plot.data?.some(it => it.y.some(y => y !== null))", arg=figure)
+        assert "heatmap" not in figure.evaluate("plot => plot.data.map(it => it.type)")  # λ has one value
+    curves = page.evaluate("document.querySelector('#methods .plot').data.map(it => it.y)")
+    for results in (ours, faq):
+        means = results["matching"].overlap.mean("seed").squeeze()
+        assert any(len(it) == 3 and np.allclose(it, means, atol=1e-5) for it in curves)
+    page.wait_for_function(FITS)

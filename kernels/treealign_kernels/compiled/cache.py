@@ -39,12 +39,6 @@ def cache_folder() -> Path | None:
     return None
 
 
-def is_cached(function: Any) -> bool:
-    """Whether an entry has been compiled before, for some CPU."""
-    folder = cache_folder()
-    return bool(folder and any(folder.glob(f"*/*.{function.__name__}-*.nbi")))
-
-
 class _Checksummed(CompileResultCacheImpl):
     """numba does not flush its files, and would run machine code that a power cut has left holes in."""
 

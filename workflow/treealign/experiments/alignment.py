@@ -8,11 +8,10 @@ import numpy as np
 from treealign_kernels import costs
 from treealign_kernels.graph.graph import Pair
 from treealign_kernels.models.approximated import Approximated
-from treealign_kernels.models.erdos_renyi import ErdosRenyi
 from treealign_kernels.models.model import Model
 from treealign_kernels.scores.observables import OBSERVABLES, THRESHOLDS, observe, recorded
 from treealign_kernels.scores.observers import Matrix
-from treealign_kernels.scores.passing import memory_needed, pass_messages, solve_classes
+from treealign_kernels.scores.passing import memory_needed, pass_messages
 from treealign_kernels.scores.schedule import Schedule, schedule
 
 from ..ensembles import law_notice, scoring_model
@@ -33,7 +32,6 @@ class AlignmentExperiment(RunExperiment):
     required, optional = ("depth",), ("n", "seeds", "max_seeds", "diagnostics", "observables")
     observed = ("truth", "mapping", "log_scores", "d")
     work_needs = (DONE, DIAGNOSED)
-    slowest_kernel = staticmethod(solve_classes)
 
     def admit(self, model: Model, table: Table) -> list[str]:
         super().admit(model, table)
@@ -77,10 +75,8 @@ class AlignmentExperiment(RunExperiment):
         ours = observe(pair, model, plan, task.diagnostics, threads)
         return ours | _observe_own(task.attachments, pair, model, plan, threads)
 
-    def compile(self) -> None:
-        model = Model(ErdosRenyi(2.0, 1.0))
-        pair = model.pair(2, 0)
-        observe(pair, model, schedule(pair.a, pair.b, model, 1), False)
+    def warm_up_steps(self, request: Request) -> list[str]:
+        return ["graph-pilot", "scores"]
 
 
 def _observing_bytes(attachments: Attachments, pair: Pair) -> float:

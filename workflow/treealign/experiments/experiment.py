@@ -1,7 +1,7 @@
 """All that a sweep needs to know about a kind of table."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -55,7 +55,6 @@ class Experiment(ABC):
     work_needs: tuple[str, ...]  # the stored variables that `work` and `held` read
     estimates_need: tuple[str, ...]  # and those that `estimates` and `stored_counts` read
     crossing: int  # where the margin turns positive more than once along s, the turn that counts
-    slowest_kernel: Callable[..., Any]  # if it is in the cache, `compile` has little left to do
 
     @abstractmethod
     def counts(self, given: Any) -> tuple[np.ndarray, int]:
@@ -85,8 +84,8 @@ class Experiment(ABC):
         """The seconds on the reference core, and the bytes, of one run or sample."""
 
     @abstractmethod
-    def compile(self) -> None:
-        """Run its kernels on a tiny case."""
+    def warm_up_steps(self, request: Request) -> list[str]:
+        """Of treealign_kernels.warm_up, which compile its kernels. Later ones reuse parts of the earlier."""
 
     @abstractmethod
     def held(self, stored: xr.Dataset) -> int:

@@ -12,7 +12,6 @@ from treealign_kernels.arrays import Ints
 from treealign_kernels.matching import method
 from treealign_kernels.matching.budgets import memory_needed
 from treealign_kernels.matching.problem import Knowledge
-from treealign_kernels.matching.tracked.rows import solve_rows
 from treealign_kernels.streams import stream
 
 from .. import checks
@@ -52,7 +51,6 @@ class MatchingExperiment(RunExperiment):
     required, optional = (), ("n", "seeds", "max_seeds", "effort", "known", "aligner", "observables")
     observed = ("truth", "mapping", "seeds")
     work_needs = (DONE, REVISION)
-    slowest_kernel = staticmethod(solve_rows)
 
     def settings(self, table: Table) -> dict[str, Any]:
         """The default is left out, as it is in stores that were made before there was a choice."""
@@ -123,8 +121,8 @@ class MatchingExperiment(RunExperiment):
             values |= measure(task.attachments, pair, {"mapping": mapping, "seeds": dict(known.tolist())})
         return values | {"overlap": np.mean(partner[sought] == truth[sought])}
 
-    def compile(self) -> None:
-        method.compile_kernels()
+    def warm_up_steps(self, request: Request) -> list[str]:
+        return [] if "aligner" in request.model else ["matching"]
 
 
 def _check_observables(request: Request, stored: xr.Dataset, older: xr.DataArray) -> None:

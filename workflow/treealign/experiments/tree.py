@@ -13,9 +13,8 @@ import xarray as xr
 from treealign_kernels.costs import tree_memory, tree_seconds
 from treealign_kernels.models.approximated import Approximated
 from treealign_kernels.models.block_model import BlockModel
-from treealign_kernels.models.erdos_renyi import ErdosRenyi
 from treealign_kernels.models.model import Model
-from treealign_kernels.trees.divergence import score_many, tally_samples
+from treealign_kernels.trees.divergence import tally_samples
 
 from .. import checks
 from ..analysis.trees import growth
@@ -36,7 +35,6 @@ class TreeExperiment(Experiment):
     count_key, first_count, unit = "samples", 1000, "samples"
     work_needs = ("ledger", "samples")
     estimates_need, crossing = ("kl_stderr", "kl_step", "kl_step_stderr", "samples"), -1
-    slowest_kernel = staticmethod(score_many)
 
     def counts(self, given: Any) -> tuple[np.ndarray, int]:
         return np.empty(0, np.int64), checks.whole("samples", given, 2)
@@ -61,8 +59,8 @@ class TreeExperiment(Experiment):
         check_degrees(model)
         return tree_seconds(model, request.depth), tree_memory(model, request.depth)
 
-    def compile(self) -> None:
-        tally_samples(Model(ErdosRenyi(1.0, 0.5)), 1, 0, range(1))
+    def warm_up_steps(self, request: Request) -> list[str]:
+        return ["tree-pilot", "weighted-trees" if "weights" in request.model else "trees"]
 
     def held(self, stored: xr.Dataset) -> int:
         return int(stored.samples.max("d").sum())

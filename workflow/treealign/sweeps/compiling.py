@@ -17,6 +17,7 @@ from treealign_kernels import warm_up
 from treealign_kernels.compiled.cache import cache_folder
 
 from .. import machine
+from ..experiments import EXPERIMENTS
 from ..experiments.request import Request
 from ..terminal import progress_bar
 
@@ -29,12 +30,7 @@ log = logging.getLogger("treealign")
 
 
 def steps_of(request: Request) -> list[str]:
-    """Of treealign_kernels.warm_up. In one process, the later ones reuse parts of the earlier."""
-    if request.table == "tree":
-        return ["tree-pilot", "weighted-trees" if "weights" in request.model else "trees"]
-    if request.table == "alignment":
-        return ["graph-pilot", "scores"]
-    return [] if "aligner" in request.model else ["matching"]
+    return EXPERIMENTS[request.table].warm_up_steps(request)
 
 
 class Compilation:
