@@ -85,11 +85,17 @@ def faq(pair: Pair) -> list[float]:
     return [right(found.col_ind, pair), time.perf_counter() - started]
 
 
-def graspologic(python: str, pairs: list[Pair]) -> list[list[float]]:
-    """It needs numpy 1, so it runs in an interpreter of its own."""
-    request = json.dumps([(pair.a.n, pair.a.edges.tolist(), pair.b.edges.tolist()) for pair in pairs])
+def ask_graspologic(python: str, cases: list[tuple]) -> list[tuple[list[int], float]]:
+    """For each (two matrices, seeds): the partners and the seconds. It needs numpy 1, so it runs apart."""
     script = Path(__file__).with_name("with_graspologic.py")
-    answers = json.loads(subprocess.check_output([python, script], input=request, text=True))
+    return json.loads(subprocess.check_output([python, script], input=json.dumps(cases), text=True))
+
+
+def graspologic(python: str, pairs: list[Pair]) -> list[list[float]]:
+    def matrix(graph: Graph) -> tuple[int, list[list[int]]]:
+        return graph.n, [[*ends, 1] for i, j in graph.edges.tolist() for ends in ((i, j), (j, i))]
+
+    answers = ask_graspologic(python, [([matrix(pair.a), matrix(pair.b)], []) for pair in pairs])
     return [[right(partner, pair), seconds] for (partner, seconds), pair in zip(answers, pairs, strict=True)]
 
 
