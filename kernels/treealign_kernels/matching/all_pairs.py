@@ -12,6 +12,7 @@ from .dense.rounds import Propagation
 from .growth import Growth, growth_of
 from .problem import Problem
 from .starts import SURE
+from .tracked.sides import kept_half_edges, sums_around
 from .tracked.state import NEVER, Prior
 
 # Values of s. Cliques lock into wrong matches under a high one, and trees say nothing under a low one.
@@ -62,6 +63,14 @@ def dense_start(
     return _above(dense.beliefs, min(4 / n_b, 0.1)), s
 
 
+def _kept_share(problem: Problem, growth: Growth) -> float:
+    """Of the sparser graph's edges at the matched vertices, each as far as it is believed."""
+    (a, b), matched = problem.graphs, growth.partner >= 0
+    kept = sums_around(problem.sides[0], kept_half_edges(*problem.sides, growth.partner) >= 0)
+    weights = growth.probability * matched
+    return float(weights @ kept / (min(weights @ a.degrees, weights @ b.degrees[growth.partner]) + 1))
+
+
 def dense_finish(
     problem: Problem,
     prior: Prior,
@@ -74,14 +83,14 @@ def dense_finish(
 ) -> Growth:
     """Dense rounds from the sure pairs. They find the likeliest partner of a vertex with no good one.
 
-    s is the share of the edges that the matching so far keeps, within these limits.
+    s is the `_kept_share` of the matching so far, within these limits.
     """
     dense = Propagation(*problem.sides, _prior_bits(problem, prior, SEED_BITS), rng, team, tick)
     sure = np.flatnonzero(growth.probability > SURE)
     dense.lean_to(sure, growth.partner[sure], START_BITS)
-    half_edges, found = max(min(len(it.edges) for it in problem.sides), 1), growth
+    found = growth
     for rounds in FINISH_ROUNDS:
-        s = min(max(found.edges / half_edges, limits[0]), limits[1])
+        s = min(max(_kept_share(problem, found), limits[0]), limits[1])
         dense.settle(s, problem.kinds.ratio, min(most_rounds, rounds))
         found = growth_of(problem, _above(dense.beliefs, NEGLIGIBLE), growth.alone)
     beliefs = dense.beliefs * (1 - growth.alone[0])[:, None]  # the rounds give every vertex of A a partner

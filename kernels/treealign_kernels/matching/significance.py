@@ -14,7 +14,8 @@ from .tracked.state import Side, find
 CYCLE_SAMPLES, CYCLE_STEPS = 1000, 24  # edges; and neighbours of each end to look through
 # Two searches of unrelated graphs differ by up to this share of their edges: with short cycles, and without.
 SEARCH_NOISE = {True: 0.1, False: 0.5}
-LUCKY_CORE = 40  # edges that the dense cores of unrelated graphs share by luck, which the decoy is denied
+# Edges that unrelated graphs share by luck, which the decoy is denied: in their dense cores, or in a subtree.
+LUCKY = {True: 40, False: 20}
 CONTRADICTED = 1e-3  # the chance that a right seed keeps so few edges
 
 
@@ -66,7 +67,7 @@ def believed_edges(problem: Problem, partner: Indices, probability: Floats32) ->
 
 def beats_decoy(found: float, decoy: float, most: int, loopy: bool) -> bool:
     """Counts of edges, out of `most`."""
-    if loopy and found - decoy < min(LUCKY_CORE, most / 4):
+    if found - decoy < min(LUCKY[loopy], most / 4):
         return False
     spread = math.sqrt(max(found * (1 - found / max(most, 1)) + decoy * (1 - decoy / max(most, 1)), 1))
     return found - decoy > max(MARGIN * spread, SEARCH_NOISE[loopy] * min(decoy, most - decoy))
