@@ -58,10 +58,7 @@ def _finished(store: Path) -> xr.DataTree:
     """A claim about every point cannot be judged on some of them."""
     results = ta.open_results(store)
     groups = [it.to_dataset() for it in results.children.values()]
-    errors = [
-        it.kl_stderr if "kl" in it else it.overlap.where(it.overlap.count("seed") >= min(it.sizes["seed"], 2))
-        for it in groups
-    ]
+    errors = [it.kl_stderr if "kl" in it else it.overlap.where(it.overlap.count("seed") > 1) for it in groups]
     if not groups or any(
         it.isnull().all([axis for axis in it.dims if axis == "seed"]).any() for it in errors
     ):

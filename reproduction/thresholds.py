@@ -1,4 +1,4 @@
-"""Past the paper: where the matching method starts to work, by n, effort, known pairs and unequal noise."""
+"""Past the paper: where the matching method starts to work, by n, known pairs and unequal noise."""
 
 import numpy as np
 import xarray as xr
@@ -32,23 +32,16 @@ def _against_s(label: str, results: xr.DataTree) -> Series:
     return curve(label, _means(results).squeeze(drop=True), "overlap")
 
 
-@study(*(f"beyond/threshold-{lam}-1e{power}" for lam in (2, 4) for power in range(3, 7)))
+@study(*(f"beyond/threshold-{lam}-1e{power}" for lam in (2, 4) for power in (3, 4)))
 def matching_sizes(*results: xr.DataTree) -> Findings:
     for lam in (2, 4):
         stores = {it["matching"].n.item(): it for it in results if it["matching"].lam.item() == lam}
         series = [_against_s(f"n = {n:,}", it) for n, it in stores.items()]
         yield panel(setting("lam", lam), "s", "mean overlap", series)
         yield Claim(
-            f"The threshold in s at λ = {lam}, for n = 10³, 10⁴, 10⁵, 10⁶",
+            f"The threshold in s at λ = {lam}, for n = 10³, 10⁴",
             "; ".join(map(_bracket, stores.values())),
         )
-
-
-@study("beyond/effort-low", "beyond/threshold-4-1e4", "beyond/effort-high")
-def matching_effort(*results: xr.DataTree) -> Findings:
-    series = [_against_s(f"effort {effort}", it) for effort, it in zip((0.25, 1, 4), results, strict=True)]
-    yield panel("λ = 4, n = 10,000", "s", "mean overlap", series)
-    yield Claim("The threshold in s, for an effort of 0.25, 1, 4", "; ".join(map(_bracket, results)))
 
 
 @study("beyond/known-pairs")

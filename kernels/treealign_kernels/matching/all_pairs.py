@@ -83,16 +83,14 @@ def dense_finish(
 ) -> Growth:
     """Dense rounds from the sure pairs. They find the likeliest partner of a vertex with no good one.
 
-    s is the `_kept_share` of the matching so far, within these limits.
+    s is the `_kept_share` of the growth, within these limits. Refitted on the way, it would confirm illusions.
     """
     dense = Propagation(*problem.sides, _prior_bits(problem, prior, SEED_BITS), rng, team, tick)
     sure = np.flatnonzero(growth.probability > SURE)
     dense.lean_to(sure, growth.partner[sure], START_BITS)
-    found = growth
+    s = min(max(_kept_share(problem, growth), limits[0]), limits[1])
     for rounds in FINISH_ROUNDS:
-        s = min(max(_kept_share(problem, found), limits[0]), limits[1])
         dense.settle(s, problem.kinds.ratio, min(most_rounds, rounds))
-        found = growth_of(problem, _above(dense.beliefs, NEGLIGIBLE), growth.alone)
     beliefs = dense.beliefs * (1 - growth.alone[0])[:, None]  # the rounds give every vertex of A a partner
     rows, never = np.repeat(np.arange(len(beliefs)), np.diff(prior.listed.start)), prior.score <= NEVER
     beliefs[rows[never], prior.listed.partner[never]] = 0
