@@ -83,7 +83,7 @@ def dense_finish(
 ) -> Growth:
     """Dense rounds from the sure pairs. They find the likeliest partner of a vertex with no good one.
 
-    s is the `_kept_share` of the growth, within these limits. Refitted on the way, it would confirm illusions.
+    s is the `_kept_share` of the growth, within these limits. Refitting it would confirm illusions.
     """
     dense = Propagation(*problem.sides, _prior_bits(problem, prior, SEED_BITS), rng, team, tick)
     sure = np.flatnonzero(growth.probability > SURE)
