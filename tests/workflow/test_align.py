@@ -70,6 +70,13 @@ def test_no_options_are_needed_and_threads_change_nothing(method):
         assert result.parameters["s_a"] == pytest.approx(0.88, abs=0.04)
 
 
+@pytest.mark.slow
+def test_half_of_a_sparse_graph_is_found_in_the_whole():
+    pair = ta.correlated_pair(ta.ensemble("asymmetric", lam=3, s_a=1.0, s_b=0.45), n=500, seed=12)
+    result = ta.align(pair.a, pair.b)
+    assert result.significant and accuracy(result, pair.truth) > 0.6
+
+
 def test_failure_comes_with_low_probabilities():
     a, b, truth = ta.correlated_er(200, 3, 0.4, 0)
     result = ta.align(a, b)

@@ -16,7 +16,8 @@ from .tracked.sides import kept_half_edges, sums_around
 from .tracked.state import NEVER, Prior
 
 # Values of s. Cliques lock into wrong matches under a high one, and trees say nothing under a low one.
-DENSE_RUNGS = (0.3, 0.5, 0.65, 0.8)
+DENSE_RUNGS = (0.3, 0.5, 0.65, 0.8, 0.95)
+TOP_CORRELATION = 0.8  # of √(s_a·s_b): so the last rung is for one graph that is nearly part of the other
 DENSE_ROUNDS = 60  # at most, on a rung
 FINISH_ROUNDS = (8, 30)  # the first few undo the start's certainty, which must not count as settling
 START_BITS = 12  # for a sure pair: it outweighs the rest of its row in a graph of this size
@@ -56,7 +57,8 @@ def dense_start(
     bits = _prior_bits(problem, prior, 4 * math.log2(n_b))  # a seed is worth a few kept edges
     dense = Propagation(*problem.sides, bits, rng, team, tick)
     flat = dense.confidence
-    for s in sorted({min(it, highest_s) for it in DENSE_RUNGS}):
+    rungs = [it for it in DENSE_RUNGS if math.prod(dense.keep_rates(it)) <= TOP_CORRELATION**2 + 1e-9]
+    for s in sorted({min(it, highest_s) for it in rungs}):
         dense.settle(s, problem.kinds.ratio, min(most_rounds, DENSE_ROUNDS))
         if dense.confidence > (1 + flat) / 2:
             break
