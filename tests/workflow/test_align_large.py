@@ -65,3 +65,11 @@ def test_a_sweep_may_draw_next_to_nothing(n, edges):
     for b in (a, Graph(4, np.array([[0, 1], [1, 2]]))):
         found = match(a, b).estimate
         assert not found.significant and ((found.probability >= 0) & (found.probability <= 1)).all()
+
+
+def test_probabilities_are_fair_where_seeds_reach_only_part_of_a_sparse_graph():
+    a, b, truth = ta.correlated_er(5000, 4, 0.5, 0)
+    result = ta.align(a, b, seeds={i: truth[i] for i in range(500)}, effort=0.25)
+    found = right(result, truth)[500:].mean()
+    assert result.significant and found > 0.3
+    assert np.mean([result.probability.get(i, 0) for i in range(500, 5000)]) == pytest.approx(found, abs=0.06)

@@ -46,6 +46,7 @@ class Plan(NamedTuple):
     soft_rounds: int = 0  # if any, rivals are kept alive, and s may only rise over so many rounds
     lowest_s: float = 0.0
     settle: bool = False  # go on while the confidence moves, up or down
+    sharp_end: bool = False  # soft rounds claim too little where there are no short cycles
 
 
 def growth_of(problem: Problem, beliefs: Beliefs, alone: list[Floats32]) -> Growth:
@@ -93,11 +94,12 @@ class Grower:
                 break
             reached, trials = confidence, hub_pairs(tracker, plan.budget)
         if plan.soft_rounds:
-            self._read_out(max(plan.budget, growth_budget(self.problem, confidence, self.effort)))
+            budget = max(plan.budget, growth_budget(self.problem, confidence, self.effort))
+            tracker.last_round(budget, LAST_CUT, *((0.0, 1.0) if plan.sharp_end else self._tempering()))
         return growth_of(self.problem, Beliefs.of(tracker.pairs), [tracker.alone(0), tracker.alone(1)])
 
-    def _read_out(self, budget: float) -> None:
-        """The round whose beliefs are reported. The more edges pairs lose, the less a score is trusted.
+    def _tempering(self) -> tuple[float, float]:
+        """`own` and `power` for the last round. The more edges pairs lose, the less a score is trusted.
 
         Real noise is not independent from edge to edge, so the error of a score grows as √(lost edges).
         """
@@ -105,8 +107,7 @@ class Grower:
         best, shared = tracker.best / (1 + tracker.best), tracker.model.heads.shared.clip(1e-3)
         kept = shared[0] * (best @ self.problem.graphs[0].degrees) / (best.sum() + 1e-9)
         lost = float(kept * (1 / tracker.model.mean_keeps - 1).sum()) + 1e-9
-        power = min(math.sqrt(TRUSTED_LOSS / lost), 1.0)
-        tracker.last_round(budget, LAST_CUT, lost / (lost + TRUSTED_LOSS), power)
+        return lost / (lost + TRUSTED_LOSS), min(math.sqrt(TRUSTED_LOSS / lost), 1.0)
 
     def _rounds(self, plan: Plan, trials: PairList | None, reached: float) -> float:
         """`reached` is the confidence so far. Returns the new one."""

@@ -85,7 +85,7 @@ class Search:
                 else self._test(attempt, s, first, growth)
             )
             if verdict[0] and not sure and self.cycle_share <= LOOPY:
-                growth = self._soften(growth, prior, attempt.budget, s, held=1.0)
+                growth = self._soften(growth, prior, attempt.budget, s, doubted=False)
             outcomes.append(Outcome(growth, prior, learnt, *verdict))
             if outcomes[-1].significant or len(outcomes) == MOST_TESTS:
                 break
@@ -116,7 +116,7 @@ class Search:
             self.problem, np.where(growth.probability > 0.5, growth.partner, -1), self.cycle_share
         )
 
-    def _soften(self, growth: Growth, prior: Prior, budget: float, s: float, held: float = DOUBT) -> Growth:
+    def _soften(self, growth: Growth, prior: Prior, budget: float, s: float, doubted: bool = True) -> Growth:
         """Go on with the rivals kept alive. A true matching lives through that; an illusion seldom does.
 
         Without short cycles it goes on until it settles. Soft rounds learn too low an s, so that is held up.
@@ -124,7 +124,8 @@ class Search:
         start = growth.beliefs.select(growth.beliefs.values > LIKELY)
         plan = Plan(budget, s, soft_rounds=SOFT_ROUNDS)
         if self.cycle_share <= LOOPY:
-            plan = plan._replace(s=held * s, lowest_s=held * s, settle=True)
+            held = DOUBT * s if doubted else s
+            plan = plan._replace(s=held, lowest_s=held, settle=True, sharp_end=not doubted)
         return self.grower.grow(prior, start, plan)
 
     def _regrow(self, first: Growth, prior: Prior, budget: float) -> Growth:
