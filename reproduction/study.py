@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 import treealign as ta
+from treealign.sweeps.spec import load_sweep
 from treealign_dashboards.chart import Chart
 
 
@@ -40,7 +41,7 @@ class Study(NamedTuple):
         return "paper" if self.sweeps and self.sweeps[-1].startswith("paper/") else "beyond"
 
     def findings(self, folder: Path) -> tuple[list[Chart], list[Claim]]:
-        stores = [_finished(store_of(sweep, folder)) for sweep in self.sweeps]
+        stores = [_finished(sweep, folder) for sweep in self.sweeps]
         found = list(self.analyse(*stores, *([self.own_work.read(folder)] if self.own_work else [])))
         return [it for it in found if isinstance(it, Chart)], [it for it in found if isinstance(it, Claim)]
 
@@ -54,16 +55,22 @@ def store_of(sweep: str, folder: Path) -> Path:
     return folder / f"{Path(sweep).name}.zarr"
 
 
-def _finished(store: Path) -> xr.DataTree:
+def _finished(sweep: str, folder: Path) -> xr.DataTree:
     """A claim about every point cannot be judged on some of them."""
-    results = ta.open_results(store)
-    groups = [it.to_dataset() for it in results.children.values()]
-    errors = [it.kl_stderr if "kl" in it else it.overlap.where(it.overlap.count("seed") > 1) for it in groups]
-    if not groups or any(
-        it.isnull().all([axis for axis in it.dims if axis == "seed"]).any() for it in errors
-    ):
+    results = ta.open_results(store := store_of(sweep, folder))
+    groups = {name: it.to_dataset() for name, it in results.children.items()}
+    for request in load_sweep(sweep).requests:
+        if request.boundary and request.table in groups:  # bisection fills only some of the points it adds
+            groups[request.table] = groups[request.table].reindex(request.axes)
+    if not groups or not all(map(_is_filled, groups.values())):
         raise ta.InputError(f"{store} has points without results; run its sweep to the end")
     return results
+
+
+def _is_filled(group: xr.Dataset) -> bool:
+    if "kl" in group:
+        return bool(group.kl_stderr.notnull().all())
+    return bool((group.overlap.count("seed") >= min(group.sizes["seed"], 2)).all())
 
 
 def joined(results: Sequence[xr.DataTree], group: str = "alignment") -> xr.Dataset:
