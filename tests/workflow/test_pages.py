@@ -50,6 +50,7 @@ def test_the_live_page_follows_a_sweep(page, spawn, tmp_path):
     assert page.inner_text("#alignment-failed") == "0"
     page.set_viewport_size(PHONE)
     page.wait_for_function(FITS)
+    page.goto("about:blank")  # the driver is about to be stopped
 
 
 def test_the_live_page_says_where_the_report_is(page, spawn, held_sweep, hold, tmp_path):

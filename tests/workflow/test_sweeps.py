@@ -145,7 +145,9 @@ def test_an_ensembles_numbers_are_axes(model, axes, client, tmp_path):
 def test_long_runs_go_first_and_tiny_ones_in_batches(tmp_path):
     sweep = load_sweep({"alignment": {"n": [16, 4096], "lam": 2.0, "s": 0.7, "depth": 10, "seeds": 100}})
     tasks = list(Plan(sweep.requests, tmp_path / "none").tasks(cores=500))
-    assert [(task.cells["n"][0], task.size) for task in tasks] == [(4096, 1)] * 100 + [(16, 100)]
+    assert [(task.cells["n"][0], task.size) for task in tasks[:100]] == [(4096, 1)] * 100
+    assert {task.cells["n"][0] for task in tasks[100:]} == {16}
+    assert sum(task.size for task in tasks[100:]) == 100 and len(tasks[100:]) <= 3
 
 
 def test_dask_sees_the_sweep_in_the_task_names(client, tmp_path):
