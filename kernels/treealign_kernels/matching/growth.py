@@ -46,6 +46,7 @@ class Plan(NamedTuple):
     soft_rounds: int = 0  # if any, rivals are kept alive, and s may only rise over so many rounds
     lowest_s: float = 0.0
     settle: bool = False  # go on while the confidence moves, up or down
+    least_rounds: int = 0
     sharp_end: bool = False  # soft rounds claim too little where there are no short cycles
 
 
@@ -136,7 +137,7 @@ class Grower:
             thorough = caught and confidence < (1 + FAST) * before
             if plan.settle and abs(confidence - before) > STILL * before + 1 and k < MOST_SETTLING:
                 last_gain = k + 1
-            if k - last_gain >= PATIENCE[caught] and k > plan.soft_rounds:
+            if k - last_gain >= PATIENCE[caught] and k > max(plan.soft_rounds, plan.least_rounds):
                 break
         return confidence
 

@@ -56,6 +56,7 @@ class Search:
         self.colours = team.map(lambda k: colours(problem, k), (0, 1))
         self.cycle_share = max(short_cycle_share(it, rng) for it in problem.sides)
         self.rounds, self.by_chance = 0, 0.0
+        self.settling = 0  # the rounds of the last softening
 
     def _tick(self) -> None:
         self.rounds += 1
@@ -116,7 +117,15 @@ class Search:
             self.problem, np.where(growth.probability > 0.5, growth.partner, -1), self.cycle_share
         )
 
-    def _soften(self, growth: Growth, prior: Prior, budget: float, s: float, doubted: bool = True) -> Growth:
+    def _soften(
+        self,
+        growth: Growth,
+        prior: Prior,
+        budget: float,
+        s: float,
+        doubted: bool = True,
+        least_rounds: int = 0,
+    ) -> Growth:
         """Go on with the rivals kept alive. A true matching lives through that; an illusion seldom does.
 
         Without short cycles it goes on until it settles. Soft rounds learn too low an s, so that is held up.
@@ -125,8 +134,13 @@ class Search:
         plan = Plan(budget, s, soft_rounds=SOFT_ROUNDS)
         if self.cycle_share <= LOOPY:
             held = DOUBT * s if doubted else s
-            plan = plan._replace(s=held, lowest_s=held, settle=True, sharp_end=not doubted)
-        return self.grower.grow(prior, start, plan)
+            plan = plan._replace(
+                s=held, lowest_s=held, settle=True, sharp_end=not doubted, least_rounds=least_rounds
+            )
+        before = self.rounds
+        growth = self.grower.grow(prior, start, plan)
+        self.settling = self.rounds - before
+        return growth
 
     def _regrow(self, first: Growth, prior: Prior, budget: float) -> Growth:
         """Grow again from parts of the result, and average: short cycles lock each in its own errors."""
@@ -168,7 +182,9 @@ class Search:
             likely = growth.beliefs.select(growth.beliefs.values > LIKELY)
             grower.forget()
             prior = prior_of(problem, self.rng, lookalike_pairs(likely, *self.colours))
-            decoy = self._soften(self._grow(attempt, prior, s), prior, attempt.budget, s)
+            decoy = self._grow(attempt, prior, s)
+            # An illusion can dip and then recover, so the decoy must not stop sooner than the result did.
+            decoy = self._soften(decoy, prior, attempt.budget, s, least_rounds=self.settling - 1)
             self.by_chance = by_chance = max(
                 believed_edges(problem, decoy.partner, decoy.probability), by_chance
             )
