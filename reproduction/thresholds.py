@@ -1,4 +1,4 @@
-"""Past the paper: where the matching method starts to work, by n, known pairs and unequal noise."""
+"""Past the paper: where the matching method starts to work, by n, effort, known pairs and unequal noise."""
 
 import numpy as np
 import xarray as xr
@@ -32,14 +32,14 @@ def _against_s(label: str, results: xr.DataTree) -> Series:
     return curve(label, _means(results).squeeze(drop=True), "overlap")
 
 
-@study(*(f"beyond/threshold-{lam}-1e{power}" for lam in (2, 4) for power in (3, 4)))
+@study(*(f"beyond/threshold-{lam}-1e{power}" for lam in (2, 4) for power in range(3, 7)))
 def matching_sizes(*results: xr.DataTree) -> Findings:
     for lam in (2, 4):
         stores = {it["matching"].n.item(): it for it in results if it["matching"].lam.item() == lam}
         series = [_against_s(f"n = {n:,}", it) for n, it in stores.items()]
         yield panel(setting("lam", lam), "s", "mean overlap", series)
         yield Claim(
-            f"The threshold in s at λ = {lam}, for n = 10³, 10⁴",
+            f"The threshold in s at λ = {lam}, for n = 10³, 10⁴, 10⁵, 10⁶",
             "; ".join(map(_bracket, stores.values())),
         )
 
