@@ -12,6 +12,7 @@ from ..graph.graph import Estimate, Graph
 from ..streams import stream
 from .assignment import assign
 from .beliefs import Beliefs
+from .embedding import annealed
 from .problem import Details, Knowledge, pose
 from .search import Search
 from .significance import contradicted_seeds
@@ -77,6 +78,8 @@ def match(
 
 
 def compile_kernels() -> None:
-    """A single edge is never significant, so it goes through every attempt."""
+    """A single edge is never significant, so it goes through every attempt. It is never annealed."""
     edge = Graph(2, np.array([[0, 1]]))
     match(edge, edge)
+    nothing = np.zeros((1, 1))
+    annealed(nothing, nothing, nothing, stream("matching", 0))

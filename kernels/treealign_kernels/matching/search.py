@@ -7,8 +7,9 @@ import numpy as np
 
 from ..compiled.threads import Team
 from .all_pairs import dense_finish, dense_start
-from .beliefs import mean_beliefs
+from .beliefs import Beliefs, mean_beliefs
 from .budgets import REGROWTH_WORK, Attempt, attempts, is_small
+from .embedding import embedded, is_nearly_embedded
 from .growth import Grower, Growth, Plan, growth_of
 from .lookalikes import colours, lookalike_pairs
 from .priors import prior_of
@@ -21,6 +22,7 @@ HIGHEST_S = 0.95  # nearer to 1, a single lost edge would outweigh a kept one
 MOST_ROUNDS = 2000  # of a growth: a front crosses a lattice of a million vertices in fewer
 LOOPY = 0.1  # the share of edges on short cycles from which regrowing pays
 REGROWTHS, REGROWTH_S, SOFT_ROUNDS = 8, 0.4, 8  # more of them, or a gentler start, gain nothing
+MOST_REFUSALS = 2  # growths in a row that annealing cannot embed: then their lost edges are noise
 DOUBT = 0.87  # of the s that sharp rounds learn: illusions die at it, and true matchings still grow
 WORSE = 0.95  # a growth that keeps less than this share of the best one's edges is left out of the mean
 FAILED, FADED = 0.7, 0.3  # below these shares of the first one's edges or confidence, it did not catch
@@ -146,6 +148,7 @@ class Search:
         """Grow again from parts of the result, and average: short cycles lock each in its own errors."""
         tracker, mean = self.grower.tracker, first
         growths: list[Growth] = []
+        refusals = 0
         limit, plan = (
             tracker.work + self.effort * REGROWTH_WORK,
             Plan(budget, REGROWTH_S, soft_rounds=SOFT_ROUNDS),
@@ -159,10 +162,23 @@ class Search:
                 or growth.probability.sum() < FADED * first.probability.sum()
             ):
                 break
+            if refusals < MOST_REFUSALS and is_nearly_embedded(self.problem, growth.edges // 2):
+                better = self._embed(growth, prior, budget)
+                growth, refusals = (better, 0) if better else (growth, refusals + 1)
             growths.append(growth)
             good = [it for it in growths if it.edges >= WORSE * max(it.edges for it in growths)]
             mean = self._mean(good[len(good) // 4 :])  # the later ones had the better starts
         return mean
+
+    def _embed(self, growth: Growth, prior: Prior, budget: float) -> Growth | None:
+        """Annealing only counts edges. The rounds that follow it weigh all else that is known."""
+        partner = embedded(self.problem, growth.partner, self.rng)
+        if partner is None:
+            return None
+        rows = np.flatnonzero(partner >= 0).astype(np.int32)
+        start = Beliefs(rows, partner[rows], np.ones(len(rows), np.float32))
+        other = self.grower.grow(prior, start, Plan(budget, self.grower.highest_s, soft_rounds=1))
+        return other if other.edges > growth.edges else None
 
     def _mean(self, growths: list[Growth]) -> Growth:
         alone = [np.mean(it, 0) for it in zip(*(it.alone for it in growths), strict=True)]
