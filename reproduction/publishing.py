@@ -91,5 +91,6 @@ def _cost(sweep: str, stores: Path) -> str:
     data, shipped = results[request.table], int(request.counts.max())
     count, unit = (int(data.samples.min()), "samples") if "kl" in data else (data.sizes["seed"], "seeds")
     seconds = sum(run["kernel_seconds"] for run in results.attrs["history"])
+    unit = unit.removesuffix("s") if count == 1 else unit
     used = f"{count:,} {unit}" if count == shipped else f"{count:,} {unit} in place of its {shipped:,}"
     return f"`{sweep}`: {used}, {units.duration(seconds)} of one core"
