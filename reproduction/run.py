@@ -18,7 +18,7 @@ from .choosing import chosen, command
 from .publishing import print_claims, update_docs, write_figure
 from .study import store_of
 
-# Seeds or samples under --fewer, for the sweeps that take more than half an hour on two cores.
+# Seeds or samples under --fewer, for the sweeps that take half an hour or more on two cores.
 FEWER = {"paper/best-depth": 12, "paper/tree-dense": 15_000}
 
 
@@ -26,7 +26,7 @@ def options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, default=Path("results"), help="for stores and figures (default: results)"
     )
-    parser.add_argument("--fewer", action="store_true", help="cut the longest sweeps short, as in the docs")
+    parser.add_argument("--fewer", action="store_true", help="cut the two longest sweeps short")
     parser.add_argument("--docs", action="store_true", help="also update the figures and tables in docs/")
 
 
