@@ -11,6 +11,8 @@ from .beyond import LEVEL
 from .panels import BLACK, family, intervals, panel
 from .study import Claim, Findings, listed, located, study
 
+EFFORTS = (0.25, 1, 4)
+
 
 def _means(results: xr.DataTree) -> xr.Dataset:
     return ta.analysis.seed_means(results["matching"].to_dataset()[["overlap", "predicted_overlap"]])
@@ -41,6 +43,18 @@ def matching_sizes(*results: xr.DataTree) -> Findings:
         yield Claim(
             f"The threshold in s at λ = {lam}, for n = 10³, 10⁴, 10⁵, 10⁶",
             "; ".join(map(_bracket, stores.values())),
+        )
+
+
+@study(*(f"beyond/effort-{it:g}" for it in EFFORTS))
+def matching_effort(*results: xr.DataTree) -> Findings:
+    series = [_against_s(f"effort {effort:g}", it) for effort, it in zip(EFFORTS, results, strict=True)]
+    yield panel("λ = 4, n = 10,000", "s", "mean overlap", series)
+    for effort, it in zip(EFFORTS, results, strict=True):
+        runs = it["matching"].overlap.squeeze(drop=True)
+        yield Claim(
+            f"Runs of {runs.sizes['seed']} that pass {LEVEL} at effort {effort:g}, for s = {listed(runs.s)}",
+            listed((runs > LEVEL).sum("seed")),
         )
 
 
