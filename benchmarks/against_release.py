@@ -1,5 +1,6 @@
 """The exact kernels against those of another checkout, taking turns on the same draws."""
 
+import itertools
 import json
 import os
 import subprocess
@@ -20,7 +21,7 @@ CASES = {  # the kind, λ, s, d, and n or the samples; then the number of draws
 }
 
 
-def _start(checkout: Path) -> subprocess.Popen:
+def start(checkout: Path) -> subprocess.Popen:
     path = os.pathsep.join(str(checkout / it) for it in ("kernels", "workflow", "dashboards"))
     command = [sys.executable, Path(__file__).with_name("timed_cases.py")]
     environment = os.environ | {"PYTHONPATH": path}
@@ -29,7 +30,7 @@ def _start(checkout: Path) -> subprocess.Popen:
     )
 
 
-def _ask(process: subprocess.Popen, case: tuple) -> tuple[float, list[float]]:
+def ask(process: subprocess.Popen, case: tuple) -> tuple[float, list]:
     print(json.dumps(case), file=process.stdin, flush=True)
     return json.loads(process.stdout.readline())
 
@@ -38,11 +39,13 @@ def release(options: Namespace) -> str:
     if not options.release:
         return "Not run."
     rows = []
-    with _start(options.release) as old, _start(Path(__file__).parents[1]) as new:
+    with start(options.release) as old, start(Path(__file__).parents[1]) as new:
+        for process, kind in itertools.product((old, new), ("graphs", "trees")):
+            ask(process, (kind, 2, 0.8, 2, 50, 0))  # to compile
         for label, (case, draws) in CASES.items():
             times = np.zeros(2)
             for seed in range(draws):
-                seconds, results = zip(*(_ask(it, (*case, seed)) for it in (old, new)), strict=True)
+                seconds, results = zip(*(ask(it, (*case, seed)) for it in (old, new)), strict=True)
                 np.testing.assert_allclose(*results, rtol=1e-9, atol=1e-9)
                 times += np.divide(seconds, draws)
             rows.append([label, *(f"{it:.2f} s" for it in times), f"{times[0] / times[1]:.1f}×"])

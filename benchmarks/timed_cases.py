@@ -1,4 +1,4 @@
-"""Runs the exact kernels of whichever treealign is on the path, for `against_release.py`.
+"""Runs whichever treealign is on the path, for `against_release.py` and `matching_against_release.py`.
 
 Each line of input is a case in JSON. Each line of output has its seconds on one thread, and its results.
 """
@@ -8,6 +8,8 @@ import sys
 import time
 from importlib import import_module
 from importlib.util import find_spec
+
+import networkx as nx
 
 import treealign as ta
 
@@ -28,11 +30,15 @@ def trees(lam: float, s: float, depth: int, samples: int, seed: int) -> list[flo
     return ta.tree_kl(lam, s, depth, samples, seed, threads=1).kl.values.tolist()
 
 
+def matching(a: list[list[float]], b: list[list[float]], weights: bool) -> list[tuple[int, int]]:
+    """Each graph is rows of (vertex, vertex, weight)."""
+    both = (nx.Graph((i, j, {"weight": w}) for i, j, w in it) for it in (a, b))
+    return list(ta.align(*both, weights=weights, threads=1).mapping.items())
+
+
 if __name__ == "__main__":
-    graphs(2, 0.8, 2, 50, 0)
-    trees(2, 0.8, 2, 50, 0)
     for line in sys.stdin:
         kind, *arguments = json.loads(line)
         started = time.perf_counter()
-        results = {"graphs": graphs, "trees": trees}[kind](*arguments)
+        results = {"graphs": graphs, "trees": trees, "matching": matching}[kind](*arguments)
         print(json.dumps([time.perf_counter() - started, results]), flush=True)
