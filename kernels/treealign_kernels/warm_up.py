@@ -33,7 +33,7 @@ def _graph_pilot() -> None:
 def _scores() -> None:
     model = build_model(POINT)
     pair = model.pair(8, 0)
-    observe(pair, model, schedule(pair.a, pair.b, model, 2), False)
+    observe(pair, model, schedule(pair.a, pair.b, model, 2), True)
 
 
 STEPS: dict[str, Callable[[], object]] = {

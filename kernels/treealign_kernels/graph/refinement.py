@@ -27,10 +27,13 @@ def refinements(graph: Graph, labels: Indices, depth: int) -> Iterator[Refinemen
     """colour[e] is the class of the subtree that half-edge e leads into. It starts as its edge's label."""
     colour = labels[graph.half_edges.edge]
     label_of = np.arange(labels.max(initial=0) + 1, dtype=np.int32)
+    settled = False  # once a step gives back the colours that it was given, every later one is the same
     for _ in range(depth):
-        classes, class_of, gives, colour, colours = _refine(graph.half_edges, colour, label_of)
-        step = Refinement(classes, class_of, gives, colours)
-        label_of = step.labels
+        if not settled:
+            classes, class_of, gives, refined, colours = _refine(graph.half_edges, colour, label_of)
+            step = Refinement(classes, class_of, gives, colours)
+            settled = np.array_equal(refined, colour) and np.array_equal(step.labels, label_of)
+            colour, label_of = refined, step.labels
         yield step
 
 

@@ -13,9 +13,10 @@ from ..arrays import Floats, Ints
 from ..compiled.numbers import unpack_logs
 from ..graph.graph import Graph, Pair
 from ..models.model import Model
-from .observers import Argmax, ByClass, Posterior
+from .observers import Argmax, Posterior, Probes
 from .passing import pass_messages
 from .schedule import Round, Schedule
+from .tile import Tile
 
 THRESHOLDS = (*(k / 20 for k in range(20)), 0.99, 0.999)
 
@@ -27,19 +28,16 @@ class Seen:
         """`probes` has the rows (vertex of A, vertex of B, the latter's distance from the true partner)."""
         self.class_of, self.probes = this.class_of, probes
         self.rows = Posterior(this) if diagnostics else Argmax(this)
-        self.in_tile, self.places = ByClass(this, probes[0]), this.place_of[probes[1]]
-        self.probed = np.empty(probes.shape[1])
+        self.probed = Probes(this, probes[0], probes[1])
 
-    def __call__(self, first: int, scores: Floats) -> None:
-        self.rows(first, scores)
-        items, rows = self.in_tile(first, len(scores))
-        self.probed[items] = scores[rows, self.places[items]]
+    def __call__(self, tile: Tile) -> None:
+        self.rows(tile)
+        self.probed(tile, self.rows)
 
     @functools.cached_property
     def right(self) -> Floats:
         """The chance that the argmax is the truth: 1/k if the truth is among k ties."""
-        at_truth = self.probed[: len(self.class_of)]
-        return (at_truth >= self.rows.cutoff[self.class_of]) / self.rows.ties[self.class_of]
+        return self.probed.tied[: len(self.class_of)] / self.rows.ties[self.class_of]
 
     @property
     def posterior(self) -> Posterior:
@@ -58,7 +56,8 @@ class Seen:
         counts = np.bincount(vertices)
         if not len(vertices):
             return np.nan
-        return float(np.sum(unpack_logs(self.probed[chosen]) / counts[vertices]) / np.count_nonzero(counts))
+        logs = unpack_logs(self.probed.scores[chosen])
+        return float(np.sum(logs / counts[vertices]) / np.count_nonzero(counts))
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from ..compiled.threads import Team
 from ..compiled.vectors import LANES, splat, store
 from ..models.model import EdgeLaw, Model
 from .schedule import Round, Schedule
+from .tile import Tile
 
 TILE = 1 << 17  # scores handed on at a time; they stay in the core's cache
 TILES_PER_THREAD = 8
@@ -29,8 +30,8 @@ _solve_row = row_solver(cavities=True)
 class Observer(Protocol):
     """Takes the scores of one round."""
 
-    def __call__(self, first: int, scores: Floats) -> None:
-        """scores[k] is the packed row of A's class first + k. Threads call this at the same time."""
+    def __call__(self, tile: Tile) -> None:
+        """Threads call this at the same time."""
 
 
 Seen = TypeVar("Seen", bound=Observer)
@@ -47,6 +48,7 @@ class _Workspace(NamedTuple):
     blocks: Space
     reads: Ints  # where the rows of the class at hand start
     tile: Floats
+    is_plain: np.ndarray  # for each row of the tile
 
 
 def _workspace_sizes(plan: Schedule) -> tuple[int, int, int]:
@@ -57,7 +59,7 @@ def _workspace_sizes(plan: Schedule) -> tuple[int, int, int]:
 def _workspace(plan: Schedule) -> _Workspace:
     scratch, outgoing, tile = map(aligned, _workspace_sizes(plan))
     starts, reads = np.zeros((2, max(plan.top_a, MOST_UNROLLED)), np.int64)
-    return _Workspace(Space(scratch, outgoing, starts), reads, tile)
+    return _Workspace(Space(scratch, outgoing, starts), reads, tile, np.zeros(TILE // LANES, bool))
 
 
 def memory_needed(plan: Schedule, threads: int) -> int:
@@ -89,7 +91,8 @@ def pass_messages(
     def run(member: int, first: int) -> None:
         space, stop = spaces[member], min(first + step, count)
         solve_classes(first, stop, this, source, shared, space)
-        observer(first, space.tile[: (stop - first) * places].reshape(-1, places))
+        scores = space.tile[: (stop - first) * places].reshape(-1, places)
+        observer(Tile(first, scores, space.is_plain[: stop - first]))
 
     with Team(threads) as team:
         for depth, this in enumerate(plan.rounds, 1):
@@ -110,13 +113,15 @@ def solve_classes(
     """`source` is that of the next round's columns, or empty in the last round, which needs no messages."""
     plan, columns, a, b = this.rows, this.columns, this.factors_a, this.factors_b
     messages, width, out = shared.messages, shared.width, space.blocks.outgoing
-    slots, places, wanted = len(columns.source), len(columns.degree), len(source) > 0
+    slots, places = len(columns.source), len(columns.degree)
     general, any_forced = len(b.skip) > 0, False
     for at in range(len(b.skip)):
         any_forced |= b.skip[at] < 0
     for k in range(first, stop):
         child, degree, forced = plan.start[k], plan.start[k + 1] - plan.start[k], any_forced
+        wanted = False
         for r in range(degree):
+            wanted |= len(source) > 0 and plan.writes[child + r] >= 0
             space.reads[r] = plan.reads[child + r] * width
             forced |= general and a.skip[child + r] < 0
         row, skips = (k - first) * places, Skips(forced, a.skip[child:], b.skip)
@@ -131,10 +136,11 @@ def solve_classes(
             space.tile,
             row,
         )
-        store(space.tile, row, splat(ZERO))
-        if not packed:
-            pack_row(space.tile, row + LANES, places - LANES)
+        store(space.tile, row, splat(ZERO if packed else 0.0))
+        space.is_plain[k - first] = not (packed or general)
         if general:
+            if not packed:
+                pack_row(space.tile, row, places)
             rescale(space.tile, row, a.score_scale[k], b.score_scale, shared.ratios, -1, b.label)
         for r in range(degree if wanted else 0):
             if plan.writes[child + r] < 0:
