@@ -28,6 +28,7 @@ SURE_ODDS = 1e3  # the most that a starting pair gets: it must still earn its pl
 FIRST_LESSON = 10  # pairs; fewer teach the kinds and the attributes only their own errors
 MOST_LEARNT = 100_000  # pairs that attributes and degrees are fitted on
 TRUSTED_LOSS = 3.0  # lost edges of a pair, up to which its score is taken as it is
+SEARCHING_S = 0.95  # the highest while seeking a start: illusions keep nearly every edge too
 LAST_CUT = 1e-5  # keeps the rivals that tempering lifts, and the runners-up
 
 
@@ -45,6 +46,7 @@ class Plan(NamedTuple):
     hubs: bool = False  # whether all pairs of the highest degrees are tried
     soft_rounds: int = 0  # if any, rivals are kept alive, and s may only rise over so many rounds
     lowest_s: float = 0.0
+    highest_s: float = SEARCHING_S
     settle: bool = False  # go on while the confidence moves, up or down
     least_rounds: int = 0
     sharp_end: bool = False  # soft rounds claim too little where there are no short cycles
@@ -82,7 +84,7 @@ class Grower:
 
     def grow(self, prior: Prior, start: Beliefs, plan: Plan) -> Growth:
         """Once a first growth stalls, the parts that it has not reached are given a start of their own."""
-        tracker, top = self.tracker, self.highest_s
+        tracker, top = self.tracker, min(plan.highest_s, self.highest_s)
         tracker.prior, tracker.model.keep_limits = prior, (min(plan.lowest_s, top), top)
         tracker.restart(start.rows, start.cols, start.values / (1 + 1 / SURE_ODDS - start.values), plan.s)
         reached, trials = 0.0, hub_pairs(tracker, plan.budget) if plan.hubs else None

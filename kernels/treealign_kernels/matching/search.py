@@ -18,7 +18,7 @@ from .significance import beats_decoy, believed_edges, is_beyond_chance, short_c
 from .starts import NOWHERE, best_part
 from .tracked.state import Prior
 
-HIGHEST_S = 0.95  # nearer to 1, a single lost edge would outweigh a kept one
+HIGHEST_S = 0.995  # one graph may be part of the other, but a lost edge must stay possible
 MOST_ROUNDS = 2000  # of a growth: a front crosses a lattice of a million vertices in fewer
 LOOPY = 0.1  # the share of edges on short cycles from which regrowing pays
 REGROWTHS, REGROWTH_S, SOFT_ROUNDS = 8, 0.4, 8  # more of them, or a gentler start, gain nothing
@@ -151,7 +151,7 @@ class Search:
         refusals = 0
         limit, plan = (
             tracker.work + self.effort * REGROWTH_WORK,
-            Plan(budget, REGROWTH_S, soft_rounds=SOFT_ROUNDS),
+            Plan(budget, REGROWTH_S, soft_rounds=SOFT_ROUNDS, highest_s=HIGHEST_S),
         )
         while len(growths) < REGROWTHS * self.effort and tracker.work < limit:
             growth = self.grower.grow(
@@ -177,7 +177,7 @@ class Search:
             return None
         rows = np.flatnonzero(partner >= 0).astype(np.int32)
         start = Beliefs(rows, partner[rows], np.ones(len(rows), np.float32))
-        other = self.grower.grow(prior, start, Plan(budget, self.grower.highest_s, soft_rounds=1))
+        other = self.grower.grow(prior, start, Plan(budget, HIGHEST_S, soft_rounds=1, highest_s=HIGHEST_S))
         return other if other.edges > growth.edges else None
 
     def _mean(self, growths: list[Growth]) -> Growth:
