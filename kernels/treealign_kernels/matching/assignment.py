@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..arrays import Floats32, Indices
-from ..compiled.jit import hot_entry, traceable
+from ..compiled.jit import hot_entry
 from .beliefs import Beliefs
 from .lookalikes import shared_among_lookalikes, untangled
 from .problem import Problem
 from .tracked.sides import kept_half_edges
-from .tracked.state import NEVER, Prior, Side
+from .tracked.state import NEVER, Prior, Side, listed_score
 
 MOST_OPTIMAL = 5000  # vertices, for the optimal assignment; it gains about two pairs in a thousand
 FEWEST_CHOICES = 20  # a pair that the beliefs passed over is no likelier than one in so many
@@ -34,14 +34,6 @@ def assign(
     queue = np.resize(np.flatnonzero(partner >= 0).astype(np.int32), n_a)
     _complete(a, b, prior, partner, probability, closed[0], closed[1], queue, int((partner >= 0).sum()))
     return partner, probability, beliefs
-
-
-@traceable
-def _is_forbidden(prior: Prior, i: int, j: int) -> bool:
-    for p in range(prior.listed.start[i], prior.listed.start[i + 1]):
-        if prior.listed.partner[p] == j:
-            return prior.score[p] <= NEVER
-    return False
 
 
 @hot_entry
@@ -74,7 +66,7 @@ def _complete(
         e = first
         while e < stop and f < end:
             i, j, rows, cols = a.edges[e].head, b.edges[f].head, a.edges[e].degree, b.edges[f].degree
-            if closed_a[i] or (rows > 2 * cols and not closed_b[j]) or _is_forbidden(prior, i, j):
+            if closed_a[i] or (rows > 2 * cols and not closed_b[j]) or listed_score(prior, i, j) <= NEVER:
                 e += 1
             elif closed_b[j] or cols > 2 * rows:
                 f += 1

@@ -59,10 +59,14 @@ class Beliefs(NamedTuple):
 def mean_beliefs(several: Sequence[Beliefs]) -> Beliefs:
     if len(several) == 1:
         return several[0]
+    return summed(several, 1 / len(several))
+
+
+def summed(several: Sequence[Beliefs], factor: float = 1.0) -> Beliefs:
     rows, cols, values = map(np.concatenate, zip(*several, strict=True))
     codes, which = np.unique(rows.astype(np.int64) << 32 | cols, return_inverse=True)
-    mean = np.bincount(which, values) / len(several)
-    return Beliefs((codes >> 32).astype(np.int32), codes.astype(np.int32), mean.astype(np.float32))
+    total = (factor * np.bincount(which, values)).clip(0, 1)
+    return Beliefs((codes >> 32).astype(np.int32), codes.astype(np.int32), total.astype(np.float32))
 
 
 @hot_entry

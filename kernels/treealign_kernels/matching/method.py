@@ -14,8 +14,9 @@ from .assignment import assign
 from .beliefs import Beliefs
 from .embedding import annealed
 from .problem import Details, Knowledge, pose
-from .search import Search
+from .search import LOOPY, Search
 from .significance import contradicted_seeds
+from .swaps import doubted
 from .tracked.sides import kept_half_edges
 
 REVISION = 2  # raised whenever the results change; stores record it
@@ -50,6 +51,8 @@ def match(
         search = Search(problem, s, rounds, effort, team, rng, report)
         growth, prior, _, significant, trust = search.run()
     chosen, chances, beliefs = assign(problem, prior, growth.beliefs, growth.alone, search.colours)
+    if search.cycle_share > LOOPY:
+        chances, beliefs = doubted(problem, prior, chosen, chances, beliefs)
     chances, values = chances * trust, beliefs.values * np.float32(trust)
     chances[problem.known.seeds[:, 0]] = 1
 
@@ -78,8 +81,8 @@ def match(
 
 
 def compile_kernels() -> None:
-    """A single edge is never significant, so it goes through every attempt. It is never annealed."""
-    edge = Graph(2, np.array([[0, 1]]))
-    match(edge, edge)
+    """A triangle is never significant, so it goes through every attempt. It is never annealed."""
+    triangle = Graph(3, np.array([[0, 1], [0, 2], [1, 2]]))
+    match(triangle, triangle)
     nothing = np.zeros((1, 1))
     annealed(nothing, nothing, nothing, stream("matching", 0))

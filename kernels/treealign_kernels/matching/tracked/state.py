@@ -123,6 +123,14 @@ class Prior(NamedTuple):
 
 
 @traceable
+def listed_score(prior: Prior, i: int, j: int) -> float:
+    for p in range(prior.listed.start[i], prior.listed.start[i + 1]):
+        if prior.listed.partner[p] == j:
+            return prior.score[p]
+    return 0.0
+
+
+@traceable
 def is_small(rows: int, cols: int) -> bool:
     return rows <= SMALL_DEGREE and cols <= SMALL_DEGREE
 
