@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Floats32, Indices
 from ..compiled.jit import hot_entry
 from .beliefs import Beliefs
+from .components import with_like_components
 from .lookalikes import shared_among_lookalikes, untangled
 from .problem import Problem
 from .tracked.sides import kept_half_edges
@@ -15,7 +16,12 @@ FEWEST_CHOICES = 20  # a pair that the beliefs passed over is no likelier than o
 
 
 def assign(
-    problem: Problem, prior: Prior, beliefs: Beliefs, alone: list[Floats32], colours: list[Indices]
+    problem: Problem,
+    prior: Prior,
+    beliefs: Beliefs,
+    alone: list[Floats32],
+    colours: list[Indices],
+    significant: bool,
 ) -> tuple[Indices, Floats32, Beliefs]:
     """Each vertex's partner or -1, its probability, and the beliefs once lookalikes share them.
 
@@ -26,6 +32,8 @@ def assign(
     wanted = beliefs.select(~lonely)
     partner = wanted.best_matching(n_a, n_b) if n_a <= MOST_OPTIMAL else wanted.matching(n_a, n_b)
     beliefs = shared_among_lookalikes(beliefs, *colours)
+    if significant:
+        partner, beliefs = with_like_components(problem, partner, beliefs, alone)
     probability, tidy = beliefs.chosen(partner), untangled(a, b, partner, colours[1])
     if (tidy != partner).any():
         partner = max(partner, tidy, key=lambda it: np.count_nonzero(kept_half_edges(a, b, it) >= 0))

@@ -15,13 +15,19 @@ MOST_ALIKE = 1024  # pairs between two classes; larger classes are leaves, which
 MOST_VOTERS = 64  # a neighbour with more neighbours does not vote: its twins are interchangeable anyway
 
 
-def colours(problem: Problem, k: int) -> Indices:
-    """Colour refinement of graph k, with a sum of hashes standing for each multiset of neighbours."""
-    side, colour = problem.sides[k], np.zeros(problem.graphs[k].n, np.uint64)
-    named = np.concatenate(problem.known[:3])[:, k]
-    colour[named] = named + 1
+def attribute_colours(problem: Problem, k: int) -> np.ndarray:
+    """A hash of each vertex's attributes."""
+    colour = np.zeros(problem.graphs[k].n, np.uint64)
     for it in problem.attributes.given:
         colour = colour * np.uint64(0x9E3779B97F4A7C15) + (it.codes[k] + 1).astype(np.uint64)
+    return colour
+
+
+def colours(problem: Problem, k: int) -> Indices:
+    """Colour refinement of graph k, with a sum of hashes standing for each multiset of neighbours."""
+    side, colour = problem.sides[k], attribute_colours(problem, k)
+    named = np.concatenate(problem.known[:3])[:, k]
+    colour[named] = ~named
     count, spare = 0, np.empty_like(colour)
     for steps in REFINEMENTS:
         for _ in range(steps):

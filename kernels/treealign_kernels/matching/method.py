@@ -50,7 +50,9 @@ def match(
         problem = pose(a, b, known, details, rng, team)
         search = Search(problem, s, rounds, effort, team, rng, report)
         growth, prior, _, significant, trust = search.run()
-    chosen, chances, beliefs = assign(problem, prior, growth.beliefs, growth.alone, search.colours)
+    chosen, chances, beliefs = assign(
+        problem, prior, growth.beliefs, growth.alone, search.colours, significant
+    )
     if search.cycle_share > LOOPY:
         chances, beliefs = doubted(problem, prior, chosen, chances, beliefs)
     chances, values = chances * trust, beliefs.values * np.float32(trust)

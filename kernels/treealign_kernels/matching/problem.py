@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Indices, Ints
 from ..compiled.threads import Team
 from ..graph.graph import Arcs, Graph
 from .attributes import Attribute, Attributes
 from .kinds import Kinds
-from .tracked.sides import side_of
+from .tracked.sides import kept_half_edges, side_of
 from .tracked.state import Side
 
 NO_PAIRS = np.empty((0, 2), np.int64)
@@ -77,6 +77,16 @@ def pose(
     return Problem(
         graphs, (sides[0], sides[1]), known, kinds, Attributes(attributes, sizes, rng), swapped, original
     )
+
+
+def keep_rates(problem: Problem, partner: Indices) -> list[float]:
+    """s_a and s_b, as they are among the matched vertices. They stay below 1."""
+    kept = np.count_nonzero(kept_half_edges(*problem.sides, partner) >= 0) / 2
+    matched = partner >= 0, np.bincount(partner[partner >= 0], minlength=problem.graphs[1].n) > 0
+    return [
+        float(kept / (np.count_nonzero(it[graph.edges[:, 0]] & it[graph.edges[:, 1]]) + 1))
+        for it, graph in zip(matched, problem.graphs, strict=True)
+    ]
 
 
 def _loops(graphs: Sequence[Graph], arcs: Sequence[Arcs]) -> list[Attribute]:

@@ -16,9 +16,8 @@ import numpy as np
 from ..arrays import Floats32, Indices
 from ..compiled.jit import hot_entry, traceable
 from .beliefs import Beliefs, summed
-from .problem import Problem
+from .problem import Problem, keep_rates
 from .tracked.fields import attribute_score
-from .tracked.sides import kept_half_edges
 from .tracked.state import Prior, Side, find, listed_score
 
 MOST_RIVALS = 4  # of a vertex. Larger groups are lookalikes, which share their beliefs already
@@ -38,14 +37,7 @@ def doubted(
     problem: Problem, prior: Prior, partner: Indices, probability: Floats32, beliefs: Beliefs
 ) -> tuple[Floats32, Beliefs]:
     """Cut each probability to 1 / (1 + Σ odds of its swaps). What it loses goes to the rivals' partners."""
-    (a, b), matched = problem.sides, partner >= 0
-    kept = np.count_nonzero(kept_half_edges(a, b, partner) >= 0) / 2
-    taken = np.bincount(partner[matched], minlength=len(b.free)) > 0
-    inside = (
-        it[graph.edges].all(1).sum() for it, graph in zip((matched, taken), problem.graphs, strict=True)
-    )
-    noise = math.prod(1 - kept / (it + 1) for it in inside)
-
+    (a, b), noise = problem.sides, math.prod(1 - it for it in keep_rates(problem, partner))
     rivals = np.zeros((len(partner), MOST_RIVALS), np.int32)
     odds = np.zeros(rivals.shape, np.float32)
     marks = _Marks(np.full((len(b.free), 4), -1, np.int32), np.empty(4 * MOST_DEGREE, np.int32))

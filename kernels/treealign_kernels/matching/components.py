@@ -1,0 +1,106 @@
+"""Components that both graphs have alike. The rounds pass over them: no one pair in them is likely."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Floats32, Indices, Ints
+from ..compiled.random import mix
+from .beliefs import Beliefs
+from .lookalikes import REFINEMENTS, attribute_colours
+from .problem import Problem, keep_rates
+
+
+class _Open(NamedTuple):
+    """The vertices of one graph's components that are still to be had."""
+
+    vertices: Ints
+    component: Indices  # of each of them
+    intact: Floats  # the chance that its component has a partner, and that neither lost an edge
+
+
+def with_like_components(
+    problem: Problem, partner: Indices, beliefs: Beliefs, alone: Sequence[Floats32]
+) -> tuple[Indices, Beliefs]:
+    """Pair off components that colour refinement cannot tell apart, unless they have a better match."""
+    probability, matched = beliefs.chosen(partner), partner >= 0
+    by_column = np.bincount(partner[matched], probability[matched], len(alone[1]))
+    both_kept = float(np.prod(keep_rates(problem, np.where(probability > 0.5, partner, -1))))
+    parts = (
+        _open(problem, 0, probability, alone[0], both_kept),
+        _open(problem, 1, by_column, alone[1], both_kept),
+    )
+    if not all(len(it.vertices) for it in parts):
+        return partner, beliefs
+    colours = _colours(problem, parts)
+    places = list(map(_places, parts, colours))
+    _, ours, theirs = np.intersect1d(places[0], places[1], assume_unique=True, return_indices=True)
+    rows, cols = parts[0].vertices[ours], parts[1].vertices[theirs]
+    equals = np.maximum(_equals(colours[0])[ours], _equals(colours[1])[theirs])
+
+    partner = np.where(np.isin(partner, cols), np.int32(-1), partner)
+    partner[rows] = cols
+    new = rows, cols, parts[0].intact[ours] / equals
+    old = beliefs.select(~np.isin(beliefs.rows, rows) & ~np.isin(beliefs.cols, cols))
+    return partner, Beliefs(*(np.append(x, y.astype(x.dtype)) for x, y in zip(old, new, strict=True)))
+
+
+def _open(problem: Problem, k: int, probability: np.ndarray, alone: Floats32, both_kept: float) -> _Open:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    side, graph = problem.sides[k], problem.graphs[k]
+    links = csr_array((np.ones(len(side.edges)), side.edges["head"].copy(), side.start), (graph.n, graph.n))
+    component = connected_components(links, connection="strong")[1]  # which needs no transpose
+    edges = np.bincount(component, graph.degrees) / 2
+    partnered = 1 - np.bincount(component, alone) / np.bincount(component)
+    intact, closed = (partnered * both_kept**edges)[component], (edges == 0) | (partnered < 0.5)
+    closed[component[probability > intact]] = True
+    closed[component[np.concatenate(problem.known[:3])[:, k]]] = True
+    vertices = np.flatnonzero(~closed[component])
+    return _Open(vertices, component[vertices], intact[vertices])
+
+
+def _colours(problem: Problem, parts: Sequence[_Open]) -> list[np.ndarray]:
+    """Colour refinement in step, so that a hash means the same in both. A's kinds count as B's likeliest."""
+    as_in_b = problem.kinds.ratio.argmax(1), np.arange(problem.kinds.ratio.shape[1])
+    colours, links = [], []
+    for k, (side, part) in enumerate(zip(problem.sides, parts, strict=True)):
+        degrees = problem.graphs[k].degrees[part.vertices]
+        starts = degrees.cumsum() - degrees
+        edges = np.arange(degrees.sum()) + np.repeat(side.start[part.vertices] - starts, degrees)
+        heads = np.searchsorted(part.vertices, side.edges["head"][edges])
+        links.append((heads, mix(as_in_b[k][side.kind[edges]].astype(np.uint64) + 1), starts))
+        colours.append(attribute_colours(problem, k)[part.vertices])
+    count = 0
+    for steps in REFINEMENTS:
+        for _ in range(steps):
+            colours = [
+                mix(colour) + np.add.reduceat(mix(colour[heads] + kinds), starts)
+                for colour, (heads, kinds, starts) in zip(colours, links, strict=True)
+            ]
+        if count == (count := len(np.unique(np.concatenate(colours)))):
+            break
+    return colours
+
+
+def _places(part: _Open, colour: np.ndarray) -> np.ndarray:
+    """A hash for each vertex: of its component's colours, which copy of that it is in, and its own turn."""
+    component = np.unique(part.component, return_inverse=True)[1]
+    shape = np.zeros(component.max() + 1, np.uint64)
+    np.add.at(shape, component, mix(colour))
+    place = mix(mix(shape) + _turns(shape))[component] + colour
+    return mix(place) + _turns(place)
+
+
+def _turns(values: np.ndarray) -> np.ndarray:
+    """For each value, how many equal ones come before it."""
+    order, turns = np.argsort(values, kind="stable"), np.empty(len(values), np.uint64)
+    turns[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
+    return turns
+
+
+def _equals(values: np.ndarray) -> Ints:
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return counts[which]
