@@ -1,4 +1,4 @@
-"""Components that both graphs have alike. The rounds pass over them: no one pair in them is likely."""
+"""Components that both graphs have alike. The rounds miss those in which no one pair is likely."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,14 +8,15 @@ import numpy as np
 from ..arrays import Floats, Floats32, Indices, Ints
 from ..compiled.random import mix
 from .beliefs import Beliefs
-from .lookalikes import REFINEMENTS, attribute_colours
+from .lookalikes import REFINEMENTS, attribute_colours, untangled
 from .problem import Problem, keep_rates
+from .tracked.sides import kept_half_edges
 
 
 class _Open(NamedTuple):
     """The vertices of one graph's components that are still to be had."""
 
-    vertices: Ints
+    vertices: Indices
     component: Indices  # of each of them
     intact: Floats  # the chance that its component has a partner, and that neither lost an edge
 
@@ -27,23 +28,43 @@ def with_like_components(
     probability, matched = beliefs.chosen(partner), partner >= 0
     by_column = np.bincount(partner[matched], probability[matched], len(alone[1]))
     both_kept = float(np.prod(keep_rates(problem, np.where(probability > 0.5, partner, -1))))
-    parts = (
+    ours, theirs = (
         _open(problem, 0, probability, alone[0], both_kept),
         _open(problem, 1, by_column, alone[1], both_kept),
     )
-    if not all(len(it.vertices) for it in parts):
+    if not len(ours.vertices) or not len(theirs.vertices):
         return partner, beliefs
+    new = _paired(problem, (ours, theirs))
+    partner = np.where(np.isin(partner, new.cols), np.int32(-1), partner)
+    partner[new.rows] = new.cols
+    old = beliefs.select(~np.isin(beliefs.rows, new.rows) & ~np.isin(beliefs.cols, new.cols))
+    return partner, Beliefs(*map(np.concatenate, zip(old, new, strict=True)))
+
+
+def isomorphism(problem: Problem, colour_b: Indices) -> Beliefs | None:
+    """A matching that keeps every edge, if B is a copy of A and colour refinement leads to one."""
+    a, b = problem.graphs
+    if not len(a.edges) or not np.array_equal(np.trim_zeros(a.degrees), np.trim_zeros(b.degrees)):
+        return None
+    nothing = [np.zeros(it.n, np.float32) for it in (a, b)]
+    parts = [_open(problem, k, it, it, 1.0) for k, it in enumerate(nothing)]
+    rows, cols, _ = _paired(problem, parts)
+    partner = np.full(a.n, -1, np.int32)
+    partner[rows] = cols
+    partner = untangled(*problem.sides, partner, colour_b)
+    if (kept_half_edges(*problem.sides, partner) < 0).any():
+        return None
+    return Beliefs(rows, partner[rows], np.ones(len(rows), np.float32))
+
+
+def _paired(problem: Problem, parts: Sequence[_Open]) -> Beliefs:
+    """Vertices of one colour in a component come in any order."""
     colours = _colours(problem, parts)
     places = list(map(_places, parts, colours))
     _, ours, theirs = np.intersect1d(places[0], places[1], assume_unique=True, return_indices=True)
-    rows, cols = parts[0].vertices[ours], parts[1].vertices[theirs]
     equals = np.maximum(_equals(colours[0])[ours], _equals(colours[1])[theirs])
-
-    partner = np.where(np.isin(partner, cols), np.int32(-1), partner)
-    partner[rows] = cols
-    new = rows, cols, parts[0].intact[ours] / equals
-    old = beliefs.select(~np.isin(beliefs.rows, rows) & ~np.isin(beliefs.cols, cols))
-    return partner, Beliefs(*(np.append(x, y.astype(x.dtype)) for x, y in zip(old, new, strict=True)))
+    chances = (parts[0].intact[ours] / equals).astype(np.float32)
+    return Beliefs(parts[0].vertices[ours], parts[1].vertices[theirs], chances)
 
 
 def _open(problem: Problem, k: int, probability: np.ndarray, alone: Floats32, both_kept: float) -> _Open:
@@ -58,7 +79,7 @@ def _open(problem: Problem, k: int, probability: np.ndarray, alone: Floats32, bo
     intact, closed = (partnered * both_kept**edges)[component], (edges == 0) | (partnered < 0.5)
     closed[component[probability > intact]] = True
     closed[component[np.concatenate(problem.known[:3])[:, k]]] = True
-    vertices = np.flatnonzero(~closed[component])
+    vertices = np.flatnonzero(~closed[component]).astype(np.int32)
     return _Open(vertices, component[vertices], intact[vertices])
 
 

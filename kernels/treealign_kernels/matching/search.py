@@ -9,6 +9,7 @@ from ..compiled.threads import Team
 from .all_pairs import dense_finish, dense_start
 from .beliefs import Beliefs, mean_beliefs
 from .budgets import REGROWTH_WORK, Attempt, attempts, is_small
+from .components import isomorphism
 from .embedding import embedded, is_nearly_embedded
 from .growth import Grower, Growth, Plan, growth_of
 from .lookalikes import colours, lookalike_pairs
@@ -66,6 +67,8 @@ class Search:
 
     def run(self) -> Outcome:
         """Try harder until a result is significant. If none is, the most trusted one stands."""
+        if copy := self._as_copy():
+            return copy
         outcomes, ladder, grower = [], attempts(self.problem, self.effort), self.grower
         for attempt in ladder:
             grower.forget()
@@ -95,6 +98,18 @@ class Search:
         best = max(outcomes[::-1], key=lambda it: (it.significant, it.trust))
         grower.learn(np.where(best.growth.probability > 0.5, best.growth.partner, -1))
         return best._replace(growth=self._finish(best))
+
+    def _as_copy(self) -> Outcome | None:
+        """A large graph's own copy needs no search, and one with symmetries would give a search no start."""
+        problem = self.problem
+        if is_small(problem, self.effort) or problem.attributes.given or any(map(len, problem.known)):
+            return None
+        if (beliefs := isomorphism(problem, self.colours[1])) is None:
+            return None
+        growth = growth_of(problem, beliefs, [np.zeros(it.n, np.float32) for it in problem.graphs])
+        self.grower.learn(growth.partner.astype(np.int64))
+        varied = self.grower.has_caught(self.colours[0].max())  # else unrelated graphs may be copies too
+        return Outcome(growth, prior_of(problem, self.rng), HIGHEST_S, bool(varied), 1.0)
 
     def _finish(self, best: Outcome) -> Growth:
         problem, grower, growth = self.problem, self.grower, best.growth
