@@ -174,8 +174,11 @@ def test_plain_lists_are_not_taken_for_something_else(text, tmp_path):
         (",bee,fly,ant\nrose,1,0,1\niris,0,1,1\n", "between two sets"),
         ("p edge 3 3\ne 1 2\ne 2 3\n", "declares 3 edges, but has 2"),
         ('*Vertices 3\n1 "p"\n2 "p"\n3 "q"\n*Edges\n1 2\n', "go by their ids"),
+        ("0 1 2 3\n1 2 3 0\n", "two edges.*--format edgeindex"),
+        ("0 1 2\n1 2 3\n", "two edges.*--format edgeindex"),
+        ("p q r s\nq r s p\n", "two edges.*--format edgeindex"),
     ],
-    ids=range(14),
+    ids=range(17),
 )
 def test_doubts_are_told(text, notice, tmp_path):
     assert re.search(notice, read_saved(tmp_path / "graph", text)[1])

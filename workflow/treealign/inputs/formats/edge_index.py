@@ -18,13 +18,26 @@ def is_edge_index(source: Source) -> bool:
     if source.dialect.columns or not _has_shape(rows) or len(rows[0]) < LEAST_EDGES:
         return False
     ends = rows[0] + rows[1]
-    numbers = [float(it.replace(",", ".")) for it in ends if NUMBER.fullmatch(it)]
-    alike = not numbers or (len(numbers) == len(ends) and all(map(float.is_integer, numbers)))
     return (
-        alike
+        _are_alike(ends)
         and 3 * len(set(ends)) <= 2 * len(ends)
         and (len(rows) == 2 or all(map(NUMBER.fullmatch, rows[2])))
     )
+
+
+def doubt_two_lines(name: str, rows: list[list[str]]) -> None:
+    """Of a file that is read as edges. A lone third column is a value, unless it looks like an edge."""
+    if len(rows) != 2 or not _has_shape(rows) or len(rows[0]) < 3 or not _are_alike(rows[0] + rows[1]):
+        return
+    third = {row[2] for row in rows}
+    if len(rows[0]) > 3 or (len(third) == 2 and not third.isdisjoint(rows[0][:2] + rows[1][:2])):
+        notify(f"{name} is read as two edges; if each column is one, say --format edgeindex")
+
+
+def _are_alike(cells: list[str]) -> bool:
+    """All words, or all whole numbers."""
+    numbers = [float(it.replace(",", ".")) for it in cells if NUMBER.fullmatch(it)]
+    return not numbers or (len(numbers) == len(cells) and all(map(float.is_integer, numbers)))
 
 
 def _has_shape(rows: list[list[str]]) -> bool:

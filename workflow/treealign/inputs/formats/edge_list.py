@@ -21,6 +21,7 @@ from ..tables.splitting import NUMBER
 from ..tables.table import Table, column
 from ..tables.values import numbers_of, value_columns
 from .count_line import below_count_line, counted_labels
+from .edge_index import doubt_two_lines
 
 KONECT = re.compile(r"%\s*(sym|asym|bip)\b")  # the first line of that collection's files
 TOTALS = ("total", "totals", "sum", "grand total")
@@ -74,6 +75,8 @@ def read_edge_list(source: Source, wanted: Wanted, guessed: bool = False) -> Lab
     if not table.dialect.columns:
         edge_columns.doubt_columns(table.name, graph, pairs[edges], body.width > 2)
         _doubt_other_columns(table.name, body, columns, ends, needed)
+        if guessed and not body.names and weight is None and kind is None:
+            doubt_two_lines(table.name, [row.fields for row in body.rows[:3]])
     if (last := body.rows[-1]).fields[0].casefold() in TOTALS and columns[0].counts[last.fields[0]] == 1:
         notify(
             f"{table.name}, line {last.line}: {excerpt(last.text)} is read as data; if it is a sum, remove it"
