@@ -62,8 +62,13 @@ def mean_beliefs(several: Sequence[Beliefs]) -> Beliefs:
     return summed(several, 1 / len(several))
 
 
-def summed(several: Sequence[Beliefs], factor: float = 1.0) -> Beliefs:
+def joined(several: Sequence[Beliefs]) -> Beliefs:
     rows, cols, values = map(np.concatenate, zip(*several, strict=True))
+    return Beliefs(rows, cols, values)
+
+
+def summed(several: Sequence[Beliefs], factor: float = 1.0) -> Beliefs:
+    rows, cols, values = joined(several)
     codes, which = np.unique(rows.astype(np.int64) << 32 | cols, return_inverse=True)
     total = (factor * np.bincount(which, values)).clip(0, 1)
     return Beliefs((codes >> 32).astype(np.int32), codes.astype(np.int32), total.astype(np.float32))

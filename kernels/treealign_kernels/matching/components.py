@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Floats32, Indices, Ints
 from ..compiled.random import mix
-from .beliefs import Beliefs
+from .beliefs import Beliefs, joined
 from .lookalikes import REFINEMENTS, attribute_colours, untangled
 from .problem import Problem, keep_rates
 from .tracked.sides import kept_half_edges
@@ -38,7 +38,7 @@ def with_like_components(
     partner = np.where(np.isin(partner, new.cols), np.int32(-1), partner)
     partner[new.rows] = new.cols
     old = beliefs.select(~np.isin(beliefs.rows, new.rows) & ~np.isin(beliefs.cols, new.cols))
-    return partner, Beliefs(*map(np.concatenate, zip(old, new, strict=True)))
+    return partner, joined((old, new))
 
 
 def isomorphism(problem: Problem, colour_b: Indices) -> Beliefs | None:
