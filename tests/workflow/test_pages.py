@@ -34,7 +34,7 @@ def test_the_report(page, short_sweep, tmp_path):
 
 
 def test_the_live_page_follows_a_sweep(page, spawn, tmp_path):
-    spec = "[alignment]\nn = 300\nlam = [1.5, 2.5]\ns = [0.6, 0.9]\ndepth = 8\nseeds = 9000\n"
+    spec = "[alignment]\nn = 700\nlam = [1.5, 2.5]\ns = [0.6, 0.9]\ndepth = 8\nseeds = 1500\n"
     (tmp_path / "s.toml").write_text(spec + "[tree]\nlam = 3\ns = 0.7\ndepth = 9\nsamples = 10")
     driver = spawn("treealign", "sweep", "s.toml", "--workers", 1, cwd=tmp_path)
     link = wait_for(lambda: re.search(r"http://127.0.0.1:\d+/treealign", driver.output))[0]
