@@ -73,3 +73,9 @@ def test_probabilities_are_fair_where_seeds_reach_only_part_of_a_sparse_graph():
     found = right(result, truth)[500:].mean()
     assert result.significant and found > 0.3
     assert np.mean([result.probability.get(i, 0) for i in range(500, 5000)]) == pytest.approx(found, abs=0.06)
+
+
+def test_a_low_effort_does_not_let_an_illusion_through():
+    a, b, _ = ta.correlated_er(1000, 3, 0.5, 0)
+    result = ta.align(a, b, effort=0.02, threads=1)
+    assert not result.significant and sum(result.probability.values()) < 30

@@ -57,7 +57,8 @@ def growth_budget(problem: Problem, confidence: float, effort: float) -> float:
 def memory_needed(a: Graph, b: Graph, threads: int, effort: float = 1.0, scale: float = 1.0) -> float:
     """In bytes: the graphs, each thread's scratch, and two rounds' pairs; for graphs `scale` times these."""
     graphs = 150 * (len(a.edges) + len(b.edges)) + 150 * (a.n + b.n) + 30 * threads * max(a.n, b.n)
-    budget = effort * max(LADDER[-1][0], scale * PAIRS_PER_VERTEX * min(a.n, b.n) * _usual_cost(a, b))
+    front = scale * PAIRS_PER_VERTEX * min(a.n, b.n) * _usual_cost(a, b)
+    budget = max(effort * LADDER[-1][0], max(effort, 1.0) * front)
     return scale * graphs + BYTES_PER_COST * min(budget, 2 * dense_size(a, b) * scale**2)
 
 

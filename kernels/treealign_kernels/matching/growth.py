@@ -97,9 +97,13 @@ class Grower:
                 break
             reached, trials = confidence, hub_pairs(tracker, plan.budget)
         if plan.soft_rounds:
-            budget = max(plan.budget, growth_budget(self.problem, confidence, self.effort))
+            budget = max(plan.budget, growth_budget(self.problem, confidence, self._effort(plan)))
             tracker.last_round(budget, LAST_CUT, *((0.0, 1.0) if plan.sharp_end else self._tempering()))
         return growth_of(self.problem, Beliefs.of(tracker.pairs), [tracker.alone(0), tracker.alone(1)])
+
+    def _effort(self, plan: Plan) -> float:
+        """An illusion fades only while its rivals are tracked, so settling gets the usual effort at least."""
+        return max(self.effort, 1.0) if plan.settle else self.effort
 
     def _tempering(self) -> tuple[float, float]:
         """`own` and `power` for the last round. The more edges pairs lose, the less a score is trusted.
@@ -116,6 +120,7 @@ class Grower:
         """`reached` is the confidence so far. Returns the new one."""
         tracker, limits = self.tracker, self.tracker.model.keep_limits
         confidence, record, last_gain, thorough = max(reached, self.seeds), 0.0, 0, False
+        effort = self._effort(plan)
         for k in range(1, self.most_rounds + 1):
             if k <= plan.soft_rounds:
                 tracker.model.keep_limits = (
@@ -123,8 +128,8 @@ class Grower:
                     min(plan.s + (limits[1] - plan.s) * k / plan.soft_rounds, limits[1]),
                 )
             caught, before = self.has_caught(confidence), confidence
-            budget = max(plan.budget, caught * growth_budget(self.problem, confidence, self.effort))
-            least = LATE_CUT / self.effort if caught else LOWEST_CUT
+            budget = max(plan.budget, caught * growth_budget(self.problem, confidence, effort))
+            least = LATE_CUT / effort if caught else LOWEST_CUT
             tracker.round(budget, least, soft=plan.soft_rounds > 0, thorough=thorough, trials=trials)
             confidence, trials = tracker.confidence, None
             if confidence > self.seeds + FIRST_LESSON:

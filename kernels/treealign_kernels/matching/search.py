@@ -92,6 +92,8 @@ class Search:
             )
             if verdict[0] and not sure and self.cycle_share <= LOOPY:
                 growth = self._soften(growth, prior, attempt.budget, s, doubted=False)
+                found = believed_edges(self.problem, growth.partner, growth.probability)
+                verdict = self._verdict(found, self.by_chance)  # an illusion may fade only now
             outcomes.append(Outcome(growth, prior, learnt, *verdict))
             if outcomes[-1].significant or len(outcomes) == MOST_TESTS:
                 break
@@ -226,6 +228,10 @@ class Search:
                     regrown,
                     max(believed_edges(problem, decoy.partner, decoy.probability), by_chance),
                 )
-        if beats_decoy(found, by_chance, most, loopy):
+        return self._verdict(found, by_chance)
+
+    def _verdict(self, found: float, by_chance: float) -> tuple[bool, float]:
+        most = min(len(it.edges) for it in self.problem.graphs)
+        if beats_decoy(found, by_chance, most, self.cycle_share > LOOPY):
             return True, 1.0
         return False, max(1 - by_chance / (found + 1), 0.0)
