@@ -54,7 +54,7 @@ def read(tmp_path):
         "sep=;\n" + lines(";") + ";\n",
         ",source,target\n" + "".join(f"{k},{u},{v}\n" for k, (u, v) in enumerate(EDGES)),
         *(lines(",").encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
-        gzip.compress(lines("\t").encode("utf-16")),
+        gzip.compress(lines("\t").encode("utf-16"), mtime=0),
     ],
 )
 def test_the_same_graph_however_it_was_saved(content, read):
@@ -107,7 +107,7 @@ def test_guesses_and_changes_are_announced(content, notice, read):
         (b"x,y\xe9\nx,Zo\xc3\xab\n", "line 1: this is not UTF-8", None, 0),
         ("# nothing\n", "is empty", None, 0),
         (b"PK\x03\x04\x00", "spreadsheet", None, 0),
-        (gzip.compress(b"1 2\n" * 99)[:-9], "damaged gzip", None, 0),
+        (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "damaged gzip", None, 0),
         ("<?xml version='1.0'?><graphml>", "not valid GraphML", None, 0),
     ],
 )
@@ -136,7 +136,7 @@ def test_formats_of_other_libraries(read):
             {2.5},
         )
     scipy.io.mmwrite(file := io.BytesIO(), nx.to_scipy_sparse_array(nx.path_graph(3)))
-    assert edges_of(read(gzip.compress(file.getvalue()))[0]) == {frozenset("12"), frozenset("23")}
+    assert edges_of(read(gzip.compress(file.getvalue(), mtime=0))[0]) == {frozenset("12"), frozenset("23")}
 
 
 def test_isolated_vertices_survive_a_write_and_a_read(read):
