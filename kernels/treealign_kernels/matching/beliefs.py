@@ -26,6 +26,12 @@ class Beliefs(NamedTuple):
         odds = pairs.records["odds"]
         return cls(rows, pairs.records["partner"], odds / (1 + odds)).select(odds > NEGLIGIBLE)
 
+    @classmethod
+    def sure_of(cls, partner: Indices) -> "Beliefs":
+        """Belief 1 in each pair of a matching."""
+        rows = np.flatnonzero(partner >= 0).astype(np.int32)
+        return cls(rows, partner[rows], np.ones(len(rows), np.float32))
+
     def select(self, which: np.ndarray) -> "Beliefs":
         return Beliefs(self.rows[which], self.cols[which], self.values[which])
 

@@ -54,7 +54,7 @@ def isomorphism(problem: Problem, colour_b: Indices) -> Beliefs | None:
     partner = untangled(*problem.sides, partner, colour_b)
     if (kept_half_edges(*problem.sides, partner) < 0).any():
         return None
-    return Beliefs(rows, partner[rows], np.ones(len(rows), np.float32))
+    return Beliefs.sure_of(partner)
 
 
 def _paired(problem: Problem, parts: Sequence[_Open]) -> Beliefs:

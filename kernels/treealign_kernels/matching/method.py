@@ -14,7 +14,7 @@ from .assignment import assign
 from .beliefs import Beliefs
 from .embedding import annealed
 from .problem import Details, Knowledge, pose
-from .search import LOOPY, Search
+from .search import Search
 from .significance import contradicted_seeds
 from .swaps import doubted
 from .tracked.sides import kept_half_edges
@@ -53,7 +53,7 @@ def match(
     chosen, chances, beliefs = assign(
         problem, prior, growth.beliefs, growth.alone, search.colours, significant
     )
-    if search.cycle_share > LOOPY:
+    if search.loopy:
         chances, beliefs = doubted(problem, prior, chosen, chances, beliefs)
     chances, values = chances * trust, beliefs.values * np.float32(trust)
     chances[problem.known.seeds[:, 0]] = 1

@@ -58,6 +58,8 @@ class Search:
         self.grower = Grower(problem, highest_s, rounds or MOST_ROUNDS, effort, team, self._tick)
         self.colours = team.map(lambda k: colours(problem, k), (0, 1))
         self.cycle_share = max(short_cycle_share(it, rng) for it in problem.sides)
+        self.loopy = self.cycle_share > LOOPY
+        self.most_edges = min(len(it.edges) for it in problem.graphs)  # that a matching can keep
         self.rounds, self.by_chance = 0, 0.0
         self.settling = 0  # the rounds of the last softening
 
@@ -81,7 +83,7 @@ class Search:
             first, caught = growth, sure or grower.has_caught(growth.probability.sum())
             if not caught and not last:
                 continue
-            if caught and self.cycle_share > LOOPY:
+            if caught and self.loopy:
                 prior = prior_of(self.problem, self.rng) if self.problem.attributes.given else prior
                 growth = self._regrow(first, prior, attempt.budget)
             learnt = grower.tracker.model.mean_keeps.max()
@@ -90,7 +92,7 @@ class Search:
                 if sure or self._is_beyond_chance(growth)
                 else self._test(attempt, s, first, growth)
             )
-            if verdict[0] and not sure and self.cycle_share <= LOOPY:
+            if verdict[0] and not sure and not self.loopy:
                 growth = self._soften(growth, prior, attempt.budget, s, doubted=False)
                 found = believed_edges(self.problem, growth.partner, growth.probability)
                 verdict = self._verdict(found, self.by_chance)  # an illusion may fade only now
@@ -151,7 +153,7 @@ class Search:
         """
         start = growth.beliefs.select(growth.beliefs.values > LIKELY)
         plan = Plan(budget, s, soft_rounds=SOFT_ROUNDS)
-        if self.cycle_share <= LOOPY:
+        if not self.loopy:
             held = DOUBT * s if doubted else s
             plan = plan._replace(
                 s=held, lowest_s=held, settle=True, sharp_end=not doubted, least_rounds=least_rounds
@@ -192,9 +194,8 @@ class Search:
         partner = embedded(self.problem, growth.partner, self.rng)
         if partner is None:
             return None
-        rows = np.flatnonzero(partner >= 0).astype(np.int32)
-        start = Beliefs(rows, partner[rows], np.ones(len(rows), np.float32))
-        other = self.grower.grow(prior, start, Plan(budget, HIGHEST_S, soft_rounds=1, highest_s=HIGHEST_S))
+        plan = Plan(budget, HIGHEST_S, soft_rounds=1, highest_s=HIGHEST_S)
+        other = self.grower.grow(prior, Beliefs.sure_of(partner), plan)
         return other if other.edges > growth.edges else None
 
     def _mean(self, growths: list[Growth]) -> Growth:
@@ -209,8 +210,7 @@ class Search:
         """
         problem, grower = self.problem, self.grower
         found = believed_edges(problem, first.partner, first.probability)
-        most = min(len(it.edges) for it in problem.graphs)
-        loopy, by_chance = self.cycle_share > LOOPY, self.by_chance
+        most, loopy, by_chance = self.most_edges, self.loopy, self.by_chance
         if beats_decoy(found, by_chance, most, False) or grower.has_caught(first.probability.sum()):
             likely = growth.beliefs.select(growth.beliefs.values > LIKELY)
             grower.forget()
@@ -231,7 +231,6 @@ class Search:
         return self._verdict(found, by_chance)
 
     def _verdict(self, found: float, by_chance: float) -> tuple[bool, float]:
-        most = min(len(it.edges) for it in self.problem.graphs)
-        if beats_decoy(found, by_chance, most, self.cycle_share > LOOPY):
+        if beats_decoy(found, by_chance, self.most_edges, self.loopy):
             return True, 1.0
         return False, max(1 - by_chance / (found + 1), 0.0)
