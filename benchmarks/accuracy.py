@@ -1,171 +1,170 @@
-"""The matching method's accuracy and time, beside other methods on the same draws.
+"""The matching method's accuracy, calibration and time, on every family and real pair.
 
-    python benchmarks/accuracy.py FOLDER --graspologic PYTHON --write
+    python benchmarks/accuracy.py PAIRS GRAPHS [--only PATTERN] [--without STAGE ...] [--stages] [--write]
 
-FOLDER has the edge lists named in docs/accuracy.md.
+The two folders are described in docs/accuracy.md.
 """
 
 import argparse
-import json
 import os
-import subprocess
+import re
 import time
-from collections.abc import Callable
+import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
+from unittest import mock
 
-import networkx as nx
 import numpy as np
-from scipy.optimize import quadratic_assignment
+from matplotlib.figure import Figure
 
 import treealign as ta
+from cases import Case, catalogue
 from timing import publish, table
-from treealign_kernels.graph.graph import Graph, Pair
+from treealign_kernels.matching import method
+from treealign_kernels.matching.search import SWITCHES
 
 PAGE = Path(__file__).parents[1] / "docs" / "accuracy.md"
-RELABELLINGS = 3  # of a pair of files; they decide its ties
-Case = tuple[str, Callable[..., Pair], tuple]
+BANDS = np.linspace(0, 1, 11)
+FOUND = 0.7  # the fraction right from which the result, or a rival, counts as the truth
+# For each stage, cases of two families that it is meant for.
+NEEDS = {
+    "copy": "regular with|lattice, a copy",
+    "soften": "n = 5,000, λ = 2|euroroad, noise 0.2",
+    "regrow": "yeast 0 against 25|geometric, n = 2,000",
+    "rivals": "worms, no seeds|n = 600, 2 images$",
+    "sift": "athens|twins",
+    "sharpen": "euroroad, noise 0.2|n = 5,000, λ = 2",
+    "all-pairs": "euroroad, noise 0.1|douban: nothing",
+    "fuse": "worms, three|n = 600, 3 images",
+    "swaps": "yeast 0 against 15|geometric, n = 2,000",
+}
+STAGE_DRAWS = 6
 
 
-def read(path: Path) -> Graph:
-    """Files that share their vertices use the same whole numbers for them."""
-    edges = np.sort(np.loadtxt(path, dtype=int)[:, :2])
-    return Graph(int(edges.max()) + 1, np.unique(edges[edges[:, 0] != edges[:, 1]], axis=0))
+class Run(NamedTuple):
+    chances: np.ndarray  # of each true pair's vertex of A: the probability of its match
+    hits: np.ndarray  # and whether that is right
+    best: float  # the fraction right of the result, or of its best rival
+    significant: bool
+    seconds: float
 
 
-def disguise(a: Graph, b: Graph, rng: np.random.Generator) -> Pair:
-    truth = rng.permutation(n := max(a.n, b.n))
-    return Pair(Graph(n, a.edges), Graph(n, rng.permutation(truth[b.edges])), truth)
+def run(case: Case, draw: int, without: frozenset[str]) -> Run:
+    warnings.simplefilter("ignore")
+    a, b, options, truth = case.make(draw)
+    with mock.patch("treealign.pairs.aligning.Options", partial(method.Options, without=without)):
+        started = time.perf_counter()
+        result = ta.align(a, b, threads=1, **options)
+        seconds = time.perf_counter() - started
+    hits = [np.array([one.mapping.get(i) == j for i, j in truth]) for one in (result, *result.rivals)]
+    chances = np.array([result.probability.get(i, 0) for i, _ in truth])
+    return Run(chances, hits[0], np.mean(hits, 1).max(), result.significant, seconds)
 
 
-def random_pair(_: Path, draw: int, n: int, lam: float, s: float) -> Pair:
-    return ta.correlated_er(n, lam, s, draw)
+def right(runs: list[Run]) -> str:
+    shares = np.array([one.hits.mean() for one in runs])
+    return f"{shares.mean():.3f}" + (f" ± {shares.std(ddof=1) / len(runs) ** 0.5:.3f}" if runs[1:] else "")
 
 
-def noisy(folder: Path, draw: int, name: str, noise: float) -> Pair:
-    """Drop each edge with chance `noise`, and add as many at random on average."""
-    a, rng = read(folder / f"{name}.txt"), np.random.default_rng(draw)
-    density, luck = len(a.edges) / (a.n * (a.n - 1) / 2), rng.random((a.n, a.n))
-    kept = np.where(a.adjacency().toarray() > 0, luck > noise, luck < density * noise / (1 - density))
-    return disguise(a, Graph(a.n, np.argwhere(np.triu(kept, 1))), rng)
+def brier(runs: list[Run]) -> str:
+    return f"{np.mean([((one.chances - one.hits) ** 2).mean() for one in runs]):.3f}"
 
 
-def two_files(folder: Path, draw: int, first: str, second: str) -> Pair:
-    return disguise(
-        read(folder / f"{first}.txt"), read(folder / f"{second}.txt"), np.random.default_rng(draw)
-    )
-
-
-CASES: list[Case] = [
-    *((f"Erdős–Rényi n = 500, λ = 4, s = {s}", random_pair, (500, 4, s)) for s in (0.75, 0.7, 0.65)),
-    ("Erdős–Rényi n = 1024, λ = 1.4, s = 0.81", random_pair, (1024, 1.4, 0.81)),
-    *((f"{name}, noise {p}", noisy, (name, p)) for name in ("euroroad", "netscience") for p in (0.1, 0.2)),
-    *((f"{name} 100 against 80", two_files, (f"{name}100", f"{name}80")) for name in ("voles", "school")),
-    *((f"yeast 0 against {k}", two_files, ("yeast0", f"yeast{k}")) for k in (5, 15, 25)),
-]
-
-
-def right(partner: Any, pair: Pair) -> float:
-    return float(np.mean(np.asarray(partner) == pair.truth))
-
-
-def score(pair: Pair) -> list[float]:
-    """The mean probability, the fraction right and the seconds."""
-    started = time.perf_counter()
-    result = ta.align(pair.a, pair.b, threads=1)
-    seconds, partner = time.perf_counter() - started, [result.mapping.get(i, -1) for i in range(pair.a.n)]
-    return [sum(result.probability.values()) / pair.a.n, right(partner, pair), seconds]
-
-
-def faq(pair: Pair) -> list[float]:
-    started = time.perf_counter()
-    found = quadratic_assignment(*(it.adjacency().toarray() for it in pair[:2]), options={"maximize": True})
-    return [right(found.col_ind, pair), time.perf_counter() - started]
-
-
-def ask_graspologic(python: str, cases: list[tuple]) -> list[tuple[list[int], float]]:
-    """For each (two matrices, seeds): the partners and the seconds. It needs numpy 1, so it runs apart."""
-    script = Path(__file__).with_name("with_graspologic.py")
-    return json.loads(subprocess.check_output([python, script], input=json.dumps(cases), text=True))
-
-
-def graspologic(python: str, pairs: list[Pair]) -> list[list[float]]:
-    def matrix(graph: Graph) -> tuple[int, list[list[int]]]:
-        return graph.n, [[*ends, 1] for i, j in graph.edges.tolist() for ends in ((i, j), (j, i))]
-
-    answers = ask_graspologic(python, [([matrix(pair.a), matrix(pair.b)], []) for pair in pairs])
-    return [[right(partner, pair), seconds] for (partner, seconds), pair in zip(answers, pairs, strict=True)]
-
-
-def drawn(options: argparse.Namespace) -> dict[str, list[Pair]]:
-    return {
-        label: [
-            make(options.folder, k, *given)
-            for k in range(RELABELLINGS if make is two_files else options.draws)
-        ]
-        for label, make, given in CASES
-    }
-
-
-def accuracy(options: argparse.Namespace, pool: ProcessPoolExecutor) -> str:
-    rows = []
-    for label, scores in {label: pool.map(score, pairs) for label, pairs in drawn(options).items()}.items():
-        claimed, found, seconds = np.transpose(list(scores))
-        error = f" ± {found.std(ddof=1) / len(found) ** 0.5:.3f}" if len(found) > 1 else ""
-        rows.append([label, f"{found.mean():.3f}{error}", f"{claimed.mean():.2f}", f"{seconds.mean():.1f} s"])
-    runs = [
-        ta.diagnostics(ta.correlated_er(1024, 1.4, 0.81, k), 1.4, 0.81, 20).overlap
-        for k in range(options.draws)
-    ]
-    best = np.mean(runs, 0).max()
-    paper = f"On the same pairs at λ = 1.4, the paper's algorithm reaches {best:.3f} at its best depth."
-    return f"{table(['Case', 'Fraction right', 'Mean probability', 'Time'], rows)}\n\n{paper}"
-
-
-def rivals(options: argparse.Namespace, pool: ProcessPoolExecutor) -> str:
-    rows = []
-    for label, pairs in drawn(options).items():
-        scores = list(pool.map(faq, pairs)), options.graspologic and graspologic(options.graspologic, pairs)
-        rows.append(
-            [label, *("{:.2f}, {:.1f} s".format(*np.mean(it, 0)) if it else "not run" for it in scores)]
-        )
-    return table(["Case", "scipy FAQ", "graspologic"], rows)
-
-
-UNRELATED = {
-    "Erdős–Rényi, n = 300, λ = 1.4": lambda k: nx.gnm_random_graph(300, 210, k),
-    "Erdős–Rényi, n = 200, λ = 4": lambda k: nx.gnm_random_graph(200, 400, k),
-    "Preferential attachment, n = 150": lambda k: nx.barabasi_albert_graph(150, 2, k),
-    "Geometric, n = 120": lambda k: nx.random_geometric_graph(120, 0.12, seed=k),
+COLUMNS = {
+    "Fraction right": right,
+    "Mean probability": lambda runs: f"{np.mean([one.chances.mean() for one in runs]):.2f}",
+    "Brier": brier,
+    "Truth among the answers": lambda runs: f"{sum(one.best >= FOUND for one in runs)} of {len(runs)}",
+    "Significant": lambda runs: f"{sum(one.significant for one in runs)} of {len(runs)}",
+    "Time": lambda runs: f"{np.mean([one.seconds for one in runs]):.1f} s",
 }
 
 
-def false_alarm(family: str, draw: int) -> tuple[bool, float]:
-    result = ta.align(*(UNRELATED[family](5000 + 2 * draw + k) for k in (0, 1)), threads=1)
-    return result.significant, float(np.mean(list(result.probability.values())))
+def section(group: str, results: dict[Case, list[Run]]) -> str:
+    left_out = {"ties": (), "unrelated": ("Fraction right", "Brier", "Truth among the answers")}
+    names = [name for name in COLUMNS if name not in left_out.get(group, ["Truth among the answers"])]
+    rows = [[case.name, *(COLUMNS[name](runs) for name in names)] for case, runs in results.items()]
+    return table(["Case", *names], rows)
 
 
-def unrelated(_: argparse.Namespace, pool: ProcessPoolExecutor) -> str:
-    found = {family: np.array(list(pool.map(false_alarm, [family] * 20, range(20)))) for family in UNRELATED}
-    rows = [[family, f"{it[:, 0].sum():.0f} of 20", f"{it[:, 1].mean():.2f}"] for family, it in found.items()]
-    return table(["Two unrelated graphs", "Called significant", "Mean probability"], rows)
+def stages(cases: list[Case], pool: ProcessPoolExecutor) -> str:
+    jobs = {
+        (case, without): [pool.submit(run, case, k, without) for k in range(min(case.draws, STAGE_DRAWS))]
+        for stage, pattern in NEEDS.items()
+        for case in cases
+        if re.search(pattern, case.name)
+        for without in (frozenset(), frozenset([stage]))
+    }
+    rows = []
+    for case, without in (key for key in jobs if key[1]):
+        both = [[job.result() for job in jobs[case, off]] for off in (frozenset(), without)]
+        cells = [f"{right(runs).split()[0]}; {brier(runs)}; {COLUMNS['Time'](runs)}" for runs in both]
+        rows.append([*without, case.name, *cells])
+    return table(["Stage", "Case", "With it: right; Brier; time", "Without it"], rows)
+
+
+def draw_calibration(results: list[Run], path: Path) -> None:
+    figure, scores = Figure((5, 4.4), layout="constrained"), [np.column_stack(one[:2]) for one in results]
+    axes = figure.subplots()
+    axes.plot([0, 1], [0, 1], "k:", label="perfect")
+    for k, part in enumerate([*scores, np.vstack(scores)]):
+        band = np.digitize(part[:, 0], BANDS[1:-1])
+        members = [part[band == place] for place in range(len(BANDS) - 1) if (band == place).sum() >= 30]
+        claimed, found = np.transpose([some.mean(0) for some in members])
+        if k < len(scores):
+            axes.plot(
+                claimed, found, color="0.75", linewidth=0.8, label=None if k else "one row of the table"
+            )
+        else:
+            errors = np.sqrt(found * (1 - found) / [len(some) for some in members])
+            axes.errorbar(claimed, found, errors, color="#0072b2", marker="o", label="all real pairs")
+    axes.set(xlabel="probability reported", ylabel="fraction right")
+    axes.legend()
+    figure.savefig(path, dpi=110)
 
 
 if __name__ == "__main__":
-    sections = {function.__name__: function for function in (accuracy, rivals, unrelated)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--graspologic", metavar="PYTHON", help="an interpreter that has graspologic")
-    parser.add_argument("--draws", type=int, default=10)
-    parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
-    parser.add_argument("--write", action="store_true", help="update the docs")
+    parser.add_argument("pairs", type=Path)
+    parser.add_argument("graphs", type=Path)
+    parser.add_argument(
+        "--only", default="^(?!huge)", metavar="PATTERN", help="of the group, a space, and the case"
+    )
+    parser.add_argument(
+        "--without", nargs="+", default=[], choices=SWITCHES, metavar="STAGE", help="switch these off"
+    )
+    parser.add_argument("--stages", action="store_true", help="instead, show what each stage is worth")
+    parser.add_argument("--draws", type=int, help="at most")
+    parser.add_argument("--write", action="store_true", help="update the docs, for the groups that ran whole")
     options = parser.parse_args()
-    os.environ["OMP_NUM_THREADS"] = "1"  # for the rivals' matrix products, in the processes started below
-    ta.align(nx.path_graph(3), nx.path_graph(3))
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        for name in options.only:
-            publish(PAGE, name, sections[name](options, pool), options.write)
+    os.environ["OMP_NUM_THREADS"] = "1"  # in the processes started below
+    method.compile_kernels()
+    every, without = catalogue(options.pairs, options.graphs), frozenset(options.without)
+    with ProcessPoolExecutor(mp_context=get_context("spawn"), initializer=method.compile_kernels) as pool:
+        if options.stages:
+            publish(PAGE, "stages", stages(every, pool), options.write)
+        jobs = {
+            case: [
+                pool.submit(run, case, k, without)
+                for k in range(min(case.draws, options.draws or case.draws))
+            ]
+            for case in every
+            if not options.stages and re.search(options.only, f"{case.group} {case.name}")
+        }
+        for group in dict.fromkeys(case.group for case in jobs):
+            results = {case: [job.result() for job in jobs[case]] for case in jobs if case.group == group}
+            whole = len(results) == sum(case.group == group for case in every) and not (
+                without or options.draws
+            )
+            publish(
+                PAGE, group, section(group, results), write := options.write and whole and group != "huge"
+            )
+            if write and group == "real":
+                draw_calibration(
+                    [runs[0] for runs in results.values()], PAGE.parent / "images/calibration.png"
+                )

@@ -40,6 +40,9 @@ class AlignmentView(NamedTuple):
     seeds: np.ndarray  # vertices of A, as are the next two
     contradicted: np.ndarray
     worth_checking: np.ndarray  # the best first
+    rivals: int  # other matchings that fit about as well
+    disputed: int  # vertices on which the best of them differs
+    deciding: np.ndarray  # a few of those
     significant: bool
     tree_method: bool
     parameters: Mapping[str, float]

@@ -15,7 +15,7 @@ from .blocks.rows import scratch_size
 from .compiled.jit import entry
 from .compiled.vectors import LANES
 from .graph.graph import Graph
-from .matching.budgets import usual_work
+from .matching.stages.budgets import usual_work
 from .models.model import Model
 from .scores.schedule import Schedule
 from .trees.divergence import draw_pair, tree_key

@@ -6,8 +6,8 @@ import numpy as np
 import brute
 from treealign_kernels.compiled.threads import Team
 from treealign_kernels.graph.graph import Graph
-from treealign_kernels.matching.dense.rounds import DAMPING, Propagation
-from treealign_kernels.matching.tracked.sides import side_of
+from treealign_kernels.matching.model.adjacency import adjacency_of
+from treealign_kernels.matching.rounds.dense.rounds import DAMPING, Propagation
 
 
 def by_falling_degree(degrees, seed):
@@ -47,7 +47,7 @@ def plain_round(a, b, keep_a, keep_b, beliefs, ratios):
 def test_the_kernel_follows_the_equations():
     a = by_falling_degree([4, 4, 3, 3, 2, 2, 1, 1, 0], 0)
     b = by_falling_degree([4, 4, 3, 3, 2, 2, 2, 1, 1, 1, 1], 1)  # blocks that the kernel sums exactly
-    sides, ratios = [side_of(it, np.zeros(1), None, False) for it in (a, b)], None
+    sides, ratios = [adjacency_of(it, np.zeros(1), None, False) for it in (a, b)], None
     with Team(1) as team:
         propagation = Propagation(
             *sides, np.empty((0, 0), np.float32), np.random.default_rng(0), team, lambda: None

@@ -8,7 +8,7 @@ from treealign_kernels.compiled.numbers import unpack_logs
 from treealign_kernels.compiled.threads import Team
 from treealign_kernels.compiled.vectors import LANES, store
 from treealign_kernels.graph.chance import matched_edges, shuffled
-from treealign_kernels.matching.dense.balance import Balancer
+from treealign_kernels.matching.rounds.dense.balance import Balancer
 from treealign_kernels.models.catalogue import build_model
 
 

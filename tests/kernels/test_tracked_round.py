@@ -7,12 +7,14 @@ from scipy.stats import poisson
 
 from treealign_kernels.compiled.threads import Team
 from treealign_kernels.graph.graph import Graph
-from treealign_kernels.matching.growth import Grower
-from treealign_kernels.matching.priors import prior_of
-from treealign_kernels.matching.problem import Details, Knowledge, pose
-from treealign_kernels.matching.tracked.blocks import large_norm
-from treealign_kernels.matching.tracked.degrees import Degrees, degree_ratios, shared_counts
-from treealign_kernels.matching.tracked.state import PairList, cavity_ratio, is_small
+from treealign_kernels.matching.model.degrees import Degrees, degree_ratios, shared_counts
+from treealign_kernels.matching.model.fit import first_fit
+from treealign_kernels.matching.model.priors import PairList, prior_of
+from treealign_kernels.matching.model.problem import Given, pose
+from treealign_kernels.matching.rounds.tracked.blocks import large_norm
+from treealign_kernels.matching.rounds.tracked.rates import Model
+from treealign_kernels.matching.rounds.tracked.rounds import Round, Tracker
+from treealign_kernels.matching.rounds.tracked.state import cavity_ratio, is_small
 
 
 def exact_z(w):
@@ -47,16 +49,17 @@ def blocks():
     rng, edges = np.random.default_rng(0), np.array(nx.barabasi_albert_graph(400, 3, 0).edges)
     graphs, found = [Graph(400, edges[rng.random(len(edges)) < 0.8]) for _ in "ab"], []
     with Team(1) as team:
-        problem = pose(*graphs, Knowledge(np.tile(np.r_[:3, 100:130], (2, 1)).T), Details(), rng, team)
-        grower = Grower(problem, 0.95, 1, 1.0, team, lambda: None)
-        grower.forget()
-        tracker = grower.tracker
-        tracker.prior, tracker.model.keep_limits = prior_of(problem, rng), (0.0, 0.95)
-        tracker.restart(np.empty(0, int), np.empty(0, int), np.empty(0), 0.8)
+        problem = pose(*graphs, Given(np.tile(np.r_[:3, 100:130], (2, 1)).T), rng, team)
+        fit = first_fit(problem, (), rng)
+        tracker = Tracker(
+            problem, Model(problem, fit, 0.8, (0.0, 0.95)), prior_of(problem, fit), fit.kind_ratio, team
+        )
+        tracker.begin(np.empty(0, int), np.empty(0, int), np.empty(0))
         hubs = PairList.of(*np.mgrid[:8, 30:90].reshape(2, -1), 400)  # for large blocks
         for _ in range(3):
-            before = [it._replace(heads=it.heads.copy()) for it in problem.sides], tracker.pairs, tracker.law
-            tracker.round(1e6, 1e-6, soft=False, thorough=True, trials=hubs)
+            before = [it._replace(heads=it.heads.copy()) for it in tracker.sides], tracker.pairs, tracker.law
+            tracker.changes.unseen.fill(np.inf)  # so that no row rests
+            tracker.round(Round(1e6, 1e-6, thorough=True, trials=hubs))
     (a, b), old, law = before
     new, named = tracker.pairs, [it._replace(vertices=it.vertices.view(np.recarray)) for it in (a, b)]
     for i, pair, score in zip(np.repeat(range(400), np.diff(new.start)), new.records, new.score, strict=True):

@@ -1,90 +1,158 @@
 """The matching method as users call it: any two graphs, in either order."""
 
 import math
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Indices, Ints
 from ..compiled.threads import Team
 from ..graph.graph import Estimate, Graph
 from ..streams import stream
-from .assignment import assign
-from .beliefs import Beliefs
-from .embedding import annealed
-from .problem import Details, Knowledge, pose
-from .search import Search
-from .significance import contradicted_seeds
-from .swaps import doubted
-from .tracked.sides import kept_half_edges
+from .journal import Journal, Step
+from .model.adjacency import kept_half_edges
+from .model.beliefs import Beliefs
+from .model.fit import kept_kinds
+from .model.problem import Given, Problem, pose
+from .model.score import score
+from .search import search
+from .stages.assignment import assign
+from .stages.fusion import shared_with_rivals
+from .stages.sifting import worths
+from .stages.significance import MARGIN, contradicted_seeds
+from .stages.state import HIGHEST_S, MOST_ROUNDS, Answer, Settings
 
-REVISION = 2  # raised whenever the results change; stores record it
+REVISION = 3  # raised whenever the results change; stores record it
+
+
+class Options(NamedTuple):
+    s: float | None = None  # an upper limit
+    rounds: int | None = None  # likewise, for each growth
+    effort: float = 1.0
+    seed: int = 0
+    threads: int = 1
+    without: frozenset[str] = frozenset()  # of `search.SWITCHES`
 
 
 class Findings(NamedTuple):
     estimate: Estimate
     matched_edges: int
+    score: float
     beliefs: Beliefs  # in every pair that was weighed
+    rivals: list[tuple[Ints, float]]  # each vertex's partner or -1, and the score; the best first
     contradicted: Ints  # the seeds that the graphs speak against
     types: dict[str, tuple[str, float]]  # a type of A: the type of B that it lands on most, and how often
     attributes: dict[str, float]  # what each was worth on a matched pair, in bits
+    set_aside: list[str]  # the attributes that did not raise the score
+    trace: list[Step]
+
+
+class Interrupted(KeyboardInterrupt):
+    """`so_far()` gives the findings from the best answer that the search had."""
+
+    def __init__(self, so_far: Callable[[], Findings]) -> None:
+        self.so_far = so_far
 
 
 def match(
     a: Graph,
     b: Graph,
-    known: Knowledge = Knowledge(),  # noqa: B008
-    details: Details = Details(),  # noqa: B008
-    *,
-    s: float | None = None,
-    rounds: int | None = None,
-    effort: float = 1.0,
-    seed: int = 0,
-    threads: int = 1,
-    report: Callable[[float], None] = lambda _: None,
+    given: Given = Given(),  # noqa: B008
+    options: Options = Options(),  # noqa: B008
+    report: Callable[[str, int], None] = lambda *_: None,
 ) -> Findings:
-    """`s` and `rounds` are upper limits. `report` is told the share of the work done, roughly."""
-    rng = stream("matching", seed)
-    with Team(threads) as team:
-        problem = pose(a, b, known, details, rng, team)
-        search = Search(problem, s, rounds, effort, team, rng, report)
-        growth, prior, _, significant, trust = search.run()
-    chosen, chances, beliefs = assign(
-        problem, prior, growth.beliefs, growth.alone, search.colours, significant
-    )
-    if search.loopy:
-        chances, beliefs = doubted(problem, prior, chosen, chances, beliefs)
-    chances, values = chances * trust, beliefs.values * np.float32(trust)
-    chances[problem.known.seeds[:, 0]] = 1
+    """`report` is as in `Journal`."""
+    rng, journal = stream("matching", options.seed), Journal(options.seed, report)
+    highest_s = HIGHEST_S if options.s is None else float(np.clip(options.s, 0.05, HIGHEST_S))
+    with Team(options.threads) as team:
+        problem = pose(a, b, given, rng, team)
+        settings = Settings(options.effort, highest_s, options.rounds or MOST_ROUNDS, team, rng, journal.tick)
+        try:
+            state = search(problem, settings, options.without, journal)
+            report("assign", journal.rounds)
+            return _findings(problem, given, state.answers, state.significant, 1 - state.by_chance, journal)
+        except KeyboardInterrupt:
+            if not journal.last and not journal.growing:
+                raise
+            raise Interrupted(lambda: _unfinished(problem, given, journal)) from None
 
-    def original(rows: np.ndarray, cols: np.ndarray) -> tuple[Ints, Ints]:
-        ours, theirs = problem.original[0][rows], problem.original[1][cols]
-        return (theirs, ours) if problem.swapped else (ours, theirs)
 
-    matched = np.flatnonzero(chosen >= 0)
-    rows, cols = original(matched, chosen[matched])
-    partner, probability = np.full(a.n, -1), np.zeros(a.n)
-    partner[rows], probability[rows] = cols, chances[matched]
+def _unfinished(problem: Problem, given: Given, journal: Journal) -> Findings:
+    """No null run may have tested it yet, so it claims nothing unless its score is positive."""
+    answers, significant = journal.best_so_far()
+    trust = float(significant or answers[0].score.confirmed.sum() > MARGIN)
+    return _findings(problem, given, answers, significant, trust, journal)
+
+
+def _findings(
+    problem: Problem,
+    given: Given,
+    answers: Sequence[Answer],
+    significant: bool,
+    trust: float,
+    journal: Journal,
+) -> Findings:
+    """In the caller's numbering. `trust` is the share of the confidence that chance does not explain."""
+    started, best = time.perf_counter(), answers[0]
+    matchings = [assign(problem, answer, significant) for answer in answers]
+    chosen, (beliefs, rivals) = matchings[0][0], shared_with_rivals(problem, matchings, best.colours[1])
+    beliefs = beliefs.scaled(trust)
+    chances = beliefs.chosen(chosen)
+    chances[problem.seeds[:, 0]] = 1
+    order = slice(None, None, -1 if problem.swapped else 1)
+    graphs = list(problem.graphs)[order]
+
+    def original(rows: np.ndarray, cols: np.ndarray) -> tuple[Ints, ...]:
+        return (problem.original[0][rows], problem.original[1][cols])[order]
+
+    def by_caller(partner: Indices, values: np.ndarray | None = None) -> np.ndarray:
+        matched = np.flatnonzero(partner >= 0)
+        rows, cols = original(matched, partner[matched])
+        result = np.full(graphs[0].n, -1) if values is None else np.zeros(graphs[0].n)
+        result[rows] = cols if values is None else values[matched]
+        return result
+
     edges = int(np.count_nonzero(kept_half_edges(*problem.sides, chosen) >= 0)) // 2
-    rates = {"s_a": edges / max(len(a.edges), 1), "s_b": edges / max(len(b.edges), 1)}
-    attributes, listed = problem.attributes, original(beliefs.rows, beliefs.cols)
+    rates = {f"s_{name}": edges / max(len(graph.edges), 1) for name, graph in zip("ab", graphs, strict=True)}
+    listed, total = original(beliefs.rows, beliefs.cols), score(problem, chosen).total
+    bits = {
+        source.name: max(worth / math.log(2), 0.0)
+        for source, worth in zip(problem.evidence, worths(best), strict=True)
+        if source.learnt
+    }
     return Findings(
-        Estimate(partner, probability, significant, rates | {"rounds": search.rounds}),
+        Estimate(
+            by_caller(chosen),
+            by_caller(chosen, chances),
+            bool(significant),
+            rates | {"rounds": journal.rounds},
+        ),
         edges,
-        Beliefs(listed[0].astype(np.int32), listed[1].astype(np.int32), values),
-        known.seeds[contradicted_seeds(problem, chosen, chances)],
-        problem.kinds.correspondence(int(problem.swapped)),
-        {
-            it.name: max(worth / math.log(2), 0.0)
-            for it, worth in zip(attributes.given, attributes.worth.tolist(), strict=True)
-        },
+        total,
+        Beliefs(listed[0].astype(np.int32), listed[1].astype(np.int32), beliefs.values),
+        sorted(
+            ((by_caller(rival), score(problem, rival).total) for rival in rivals), key=lambda one: -one[1]
+        ),
+        given.seeds[contradicted_seeds(problem, chosen, chances)],
+        problem.kinds.correspondence(int(problem.swapped), *kept_kinds(problem, best.believed))
+        if problem.kinds.typed
+        else {},
+        bits,
+        [name for name in bits if name not in {source.name for source in best.fit.evidence}],
+        [
+            *journal.steps,
+            Step("assign", time.perf_counter() - started, total, float(chances.sum(dtype=float))),
+        ],
     )
 
 
 def compile_kernels() -> None:
-    """A triangle is never significant, so it goes through every attempt. It is never annealed."""
-    triangle = Graph(3, np.array([[0, 1], [0, 2], [1, 2]]))
-    match(triangle, triangle)
-    nothing = np.zeros((1, 1))
-    annealed(nothing, nothing, nothing, stream("matching", 0))
+    """A ring with chords goes through the swaps; against a path it fails, and goes through every start."""
+    ring = np.arange(30)[:, None]
+    chords = Graph(
+        30, np.vstack([np.hstack((ring, ring + step))[:: 1 + step // 3] % 30 for step in (1, 2, 7)])
+    )
+    match(chords, chords, Given(np.repeat(ring, 2, 1)[:20]))
+    match(Graph(3, np.array([[0, 1], [0, 2], [1, 2]])), Graph(3, np.array([[0, 1], [1, 2]])))

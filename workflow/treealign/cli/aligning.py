@@ -1,6 +1,8 @@
 """The commands that work on one pair of graphs."""
 
+import itertools
 import logging
+import math
 import os
 import sys
 from argparse import Namespace
@@ -11,6 +13,7 @@ import pandas as pd
 
 from treealign_kernels.arrays import Ints
 
+from .. import interrupts
 from ..ensembles import correlated_pair, ensemble
 from ..errors import InputError
 from ..inputs.attributes import attribute_tables
@@ -18,7 +21,8 @@ from ..inputs.files import edge_list_text, read_graph
 from ..inputs.knowledge import true_pairs
 from ..inputs.labelled import LabelledGraph
 from ..inputs.pair_files import PairFile, cell
-from ..outputs import check_output_file, write_whole
+from ..outputs import check_output_file, refuse_input_as_output, replacing_own_files, write_whole
+from ..pairs.aligning import Unfinished
 from ..pairs.aligning import align as align_graphs
 from ..pairs.candidates import ranks_of_truth
 from ..pairs.record import Record
@@ -49,9 +53,20 @@ def align(options: Namespace) -> None:
     }
     truth = true_pairs(known.pop("truth"), a, b) if options.truth else None
     used: dict[str, Any] = {"weights": bool(options.weights), "types": bool(options.types)}
-    result = align_graphs(a, b, progress=True, **used, **known, **chosen)
+    try:
+        result = align_graphs(a, b, progress=True, **used, **known, **chosen)
+    except Unfinished as stop:
+        with interrupts.needed():
+            _write_unfinished(stop, options)
+        raise
     _write(options.out and Path(options.out), _as_csv(result._record))
     _summarise(result, truth)
+    if options.explain and len(result.trace):
+        log.info(
+            "%s", result.trace.round({"seconds": 2, "score": 1, "expected_right": 1}).to_string(index=False)
+        )
+    if options.rivals:
+        _write_rivals(result._record, Path(options.rivals))
     if options.report:
         _write_page(result, options)
 
@@ -63,6 +78,41 @@ def _as_csv(record: Record) -> str:
         columns += [[names[j] for j in partners.tolist()], [f"{it:.4g}" for it in chances.tolist()]]
     header = "a,b,probability" + "".join(f",b{k},probability{k}" for k in range(2, count + 1))
     return "\n".join([header, *map(",".join, zip(*columns, strict=True)), ""])
+
+
+def _write_unfinished(stop: Unfinished, options: Namespace) -> None:
+    """Beside `--out`, under a name that no file has yet."""
+    if not options.out or ((out := Path(options.out)).exists() and not out.is_file()):
+        return
+    names = (f"{out.stem}.unfinished{f'-{k}' * (k > 1)}{out.suffix}" for k in itertools.count(1))
+    path = next(path for path in map(out.with_name, names) if not os.path.lexists(path))
+    _write(path, _as_csv(stop.so_far()._record))
+    log.warning("The best result so far is in %s. It is unfinished: its probabilities may be too high.", path)
+
+
+def _write_rivals(record: Record | None, folder: Path) -> None:
+    """They replace those of an earlier run. With no record, it only checks that they could."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"cannot make the folder {folder}: {error.strerror}; choose another --rivals"
+        ) from None
+    earlier = {path.name for path in folder.glob("rival-*.csv")}
+    with replacing_own_files(folder, lambda _: (), "choose another --rivals", earlier) as fresh:
+        if record is None:
+            return
+        for k, (partner, _) in enumerate(record.rivals, 1):
+            rows = (
+                f"{cell(i)},{cell(record.b.labels[j])}\n"
+                for i, j in zip(record.a.labels, partner.tolist(), strict=True)
+                if j >= 0
+            )
+            (fresh / f"rival-{k}.csv").write_bytes(("a,b\n" + "".join(rows)).encode())
+            earlier.discard(f"rival-{k}.csv")
+    for name in earlier:
+        (folder / name).unlink()
+    log.info("Rivals: %d in %s", len(record.rivals), folder)
 
 
 def _read_graphs(options: Namespace) -> list[LabelledGraph]:
@@ -92,8 +142,18 @@ def _summarise(result: Alignment, truth: Ints | None) -> None:
             "attributes: %s", ", ".join(f"{name} {bits:.1f} bits" for name, bits in result.attributes.items())
         )
     log.info("mean probability: %.3f", sum(result.probability.values()) / max(len(result.probability), 1))
+    if not math.isnan(result.score):
+        log.info("score: %.1f", result.score)
     if truth is not None:
         _score(result._record, truth)
+    if rivals := (record := result._record).rivals:
+        log.warning(
+            "Warning: %s answers fit equally well, so their probabilities are shared. The best other one "
+            "differs at %d vertices; one known pair among these vertices settles it, given with --seeds: %s",
+            "two" if len(rivals) == 1 else len(rivals) + 1,
+            len(record.disputed()),
+            ", ".join(repr(record.a.labels[i]) for i in record.deciding()),
+        )
     if not result.significant:
         log.warning(
             "Warning: this matching is not significant. Unrelated graphs would match about as well. "
@@ -121,6 +181,10 @@ def _check_outputs(options: Namespace) -> None:
             check_output_file(Path(path), inputs + (options.attributes or []), option)
     if options.out and options.report and os.path.realpath(options.out) == os.path.realpath(options.report):
         raise InputError(f"{options.report} is also the --out; choose another --report")
+    if options.rivals:
+        for path in Path(options.rivals).glob("rival-*.csv"):
+            refuse_input_as_output(path, [*inputs, options.out, options.report], "--rivals")
+        _write_rivals(None, Path(options.rivals))
 
 
 def _write(path: Path | None, text: str) -> None:

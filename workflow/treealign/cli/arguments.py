@@ -80,6 +80,8 @@ def _align_options(align: argparse.ArgumentParser) -> None:
         )
     align.add_argument("--out", metavar="FILE", help="default: standard output")
     align.add_argument("--report", metavar="FILE.html", help="also write a page about the alignment")
+    align.add_argument("--rivals", metavar="FOLDER", help="also write any other matchings that fit as well")
+    align.add_argument("--explain", action="store_true", help="print the time and score of each stage")
     align.add_argument("--truth", metavar="FILE", help="the true pairs, used only to report the accuracy")
     align.add_argument(
         "--candidates", type=int, default=1, metavar="K", help="list the best K partners of each vertex"

@@ -10,8 +10,8 @@ import xarray as xr
 from treealign_kernels import costs
 from treealign_kernels.arrays import Ints
 from treealign_kernels.matching import method
-from treealign_kernels.matching.budgets import memory_needed
-from treealign_kernels.matching.problem import Knowledge
+from treealign_kernels.matching.model.problem import Given
+from treealign_kernels.matching.stages.budgets import memory_needed
 from treealign_kernels.streams import stream
 
 from .. import checks
@@ -109,7 +109,8 @@ class MatchingExperiment(RunExperiment):
             partner = run_aligner(aligner.load(), a, b, known, seed)
         else:
             check_room(memory_needed(a, b, threads, effort), room)
-            found = method.match(a, b, Knowledge(known), effort=effort, seed=seed, threads=threads).estimate
+            options = method.Options(effort=effort, seed=seed, threads=threads)
+            found = method.match(a, b, Given(known), options).estimate
             partner = found.partner
             values = {
                 "predicted_overlap": found.probability[sought].mean(),

@@ -2,17 +2,19 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
 from treealign_kernels.graph.chance import matched_edges
-from treealign_kernels.matching.budgets import memory_needed
-from treealign_kernels.matching.method import match
-from treealign_kernels.matching.problem import NO_PAIRS, Details, Knowledge
+from treealign_kernels.matching.method import Findings, Interrupted, Options, match
+from treealign_kernels.matching.model.evidence.evidence import NO_PAIRS
+from treealign_kernels.matching.model.problem import Given
+from treealign_kernels.matching.stages.budgets import memory_needed
 from treealign_kernels.models.model import Model
 
 from .. import checks
@@ -31,6 +33,7 @@ from .result import Alignment, alignment_of
 from .tree_method import DEFAULT_S, align_by_trees
 
 MOST_CANDIDATES, NAMED_SEEDS = 1000, 50
+USUAL_ROUNDS = 30  # at which the progress bar is half full
 
 
 def align(
@@ -57,19 +60,45 @@ def align(
 ) -> Alignment:
     """Which vertex of `a` is which of `b`? No option is needed.
 
-    method: "matching" is one-to-one and learns its parameters. "tree" is the paper's exact algorithm.
-    lam, s, depth: the tree method's parameters, chosen from the graphs if left out. The matching method
-        measures lam, and takes s and depth as upper limits on its s and on the rounds of each stage.
-    seeds, forbidden: pairs (label in a, label in b) that are right or wrong, as a dict, a list, a
-        DataFrame, a tuple of two arrays or a file.
-    prior: {(label in a, label in b): how many times likelier than an unlisted pair}, a file, a DataFrame
-        or a matrix.
-    weights: use edge weights; a string names their attribute or column.
-    directed, types: use the directions of edges, and their types; a string names their attribute or column.
-    attributes: of the vertices: a pair of files, DataFrames or arrays, or names that networkx graphs have.
-    candidates: how many partners `result.candidates` lists for each vertex.
-    effort: scales the budget of the search.
-    ensemble: a model for the tree method, instead of lam and s.
+    Parameters
+    ----------
+    a, b : graph
+        A networkx graph, a matrix, a path, or another object of docs/inputs.md.
+    method : {"matching", "tree"}
+        "matching" is one-to-one and learns its parameters. "tree" is the paper's exact algorithm.
+    lam, s, depth : float, float, int, optional
+        The tree method's parameters, chosen from the graphs if left out. The matching method measures lam,
+        and takes s and depth as upper limits on its s and on the rounds of each stage.
+    seeds, forbidden : dict, list, DataFrame, two arrays or path, optional
+        Pairs (label in a, label in b) that are right, or wrong.
+    prior : dict, DataFrame, matrix or path, optional
+        For some pairs, how many times likelier each is than an unlisted one.
+    weights, types : bool or str
+        Use the weights or the types of edges; a string names their attribute or column.
+    directed : bool
+        Use the directions of edges.
+    attributes : optional
+        Of the vertices: a pair of files, DataFrames or arrays, or names that networkx graphs have.
+    candidates : int
+        How many partners `result.candidates` lists for each vertex.
+    effort : float
+        Scales the budget of the search.
+    ensemble : optional
+        A model for the tree method, from `treealign.ensemble`, instead of lam and s.
+    seed, threads : int
+        The same seed gives the same result for any number of threads. By default all cores are used.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    Alignment
+
+    Examples
+    --------
+    >>> a = nx.les_miserables_graph()
+    >>> ta.align(a, nx.relabel_nodes(a, str.upper), weights=True).mapping["Cosette"]
+    'COSETTE'
     """
     if method not in ("matching", "tree"):
         raise InputError(f"method: {method!r} is unknown; choose matching or tree")
@@ -110,39 +139,74 @@ def align(
                 "each line of an edge list"
             )
     if method == "tree":
-        with _progress_bar(progress) as report, blaming():
+        with _progress_bar(progress) as bar, blaming():
             mean_degree = (a.graph.degrees.mean() + b.graph.degrees.mean()) / 2
             used = {} if ensemble else {"lam": lam or float(mean_degree), "s": DEFAULT_S if s is None else s}
             found = align_by_trees(
-                a.graph, b.graph, choose_model(ensemble, **used), depth, seed, threads, report
+                a.graph, b.graph, choose_model(ensemble, **used), depth, seed, threads, partial(_advance, bar)
             )
         record = Record(a, b, *ranked(found, None, 1), NO_PAIRS, NO_PAIRS, {}, {}, files)
         edges = matched_edges(a.graph, b.graph, found.partner)
         return alignment_of(record, found.significant, edges, used | found.parameters)
 
-    with _progress_bar(progress) as report, blaming():
-        known, details = (
-            Knowledge(*known_pairs(a, b, seeds, forbidden, prior)),
-            Details((a.arcs, b.arcs), compared),
+    with blaming():
+        known = Given(*known_pairs(a, b, seeds, forbidden, prior), arcs=(a.arcs, b.arcs), sources=compared)
+    return _align_by_matching(
+        a, b, known, Options(s, depth, effort, seed, threads), candidates, files, progress
+    )
+
+
+class Unfinished(KeyboardInterrupt):
+    """Ctrl-C in the search. `so_far()` makes an `Alignment` of the best answer that it had."""
+
+    def __init__(self, so_far: Callable[[], Alignment]) -> None:
+        self.so_far = so_far
+
+
+def _align_by_matching(
+    a: LabelledGraph,
+    b: LabelledGraph,
+    given: Given,
+    options: Options,
+    candidates: int,
+    files: tuple[Path | None, ...],
+    progress: bool,
+) -> Alignment:
+    def result_of(findings: Findings) -> Alignment:
+        found = findings.estimate
+        record = Record(
+            a,
+            b,
+            *ranked(found, findings.beliefs, candidates),
+            given.seeds,
+            findings.contradicted,
+            findings.types,
+            findings.attributes,
+            files,
+            findings.score,
+            findings.rivals,
+            findings.trace,
         )
-        check_memory(
-            memory_needed(a.graph, b.graph, threads, effort) + 16.0 * candidates * a.graph.n,
-            "lower the effort, align smaller parts of the graphs, or use a larger machine",
-        )
-        options: dict[str, Any] = {
-            "s": s,
-            "rounds": depth,
-            "effort": effort,
-            "seed": seed,
-            "threads": threads,
-        }
-        findings = match(a.graph, b.graph, known, details, report=report, **options)
-    found, edges, beliefs = findings[:3]
-    learnt = (findings.contradicted, findings.types, findings.attributes)
-    partners, chances = ranked(found, beliefs, candidates)
-    record = Record(a, b, partners, chances, known.seeds, *learnt, files)
-    _name_contradicted(record.contradicted.tolist(), a, b)
-    return alignment_of(record, found.significant, edges, found.parameters)
+        return alignment_of(record, found.significant, findings.matched_edges, found.parameters)
+
+    def report(stage: str, rounds: int) -> None:
+        bar.set_description(stage, refresh=False)
+        _advance(bar, rounds / (rounds + USUAL_ROUNDS))
+
+    check_memory(
+        memory_needed(a.graph, b.graph, options.threads, options.effort) + 16.0 * candidates * a.graph.n,
+        "lower the effort, align smaller parts of the graphs, or use a larger machine",
+    )
+    try:
+        with _progress_bar(progress) as bar, blaming():
+            findings = match(a.graph, b.graph, given, options, report)
+    except Interrupted as stop:
+        so_far = stop.so_far
+        raise Unfinished(lambda: result_of(so_far())) from None
+    _name_contradicted(findings.contradicted.tolist(), a, b)
+    if names := [repr(source.name) for source in given.sources if source.name in findings.set_aside]:
+        notify(f"attributes that say nothing of which vertex is which were set aside: {', '.join(names)}")
+    return result_of(findings)
 
 
 def _name_contradicted(seeds: list[list[int]], a: LabelledGraph, b: LabelledGraph) -> None:
@@ -152,11 +216,15 @@ def _name_contradicted(seeds: list[list[int]], a: LabelledGraph, b: LabelledGrap
         notify(f"the graphs contradict {len(seeds)} of the seeds, which are kept; check them: {named}{more}")
 
 
+def _advance(bar: tqdm, share: float) -> None:
+    bar.update(max(share - bar.n, 0))
+
+
 @contextmanager
-def _progress_bar(wanted: bool) -> Iterator[Any]:
-    pause = 0.2 if sys.stderr.isatty() else 5
+def _progress_bar(wanted: bool) -> Iterator[tqdm]:
+    pause, layout = 0.2 if sys.stderr.isatty() else 5, "{l_bar}{bar}| {elapsed}"
     with tqdm(
-        total=1.0, bar_format="{l_bar}{bar}| {elapsed}", disable=not wanted, delay=1, mininterval=pause
+        total=1.0, bar_format=layout, disable=not wanted, delay=1, mininterval=pause, miniters=0
     ) as bar:
-        yield lambda share: bar.update(max(share - bar.n, 0))
-        bar.update(1 - bar.n)
+        yield bar
+        _advance(bar, 1.0)

@@ -8,7 +8,7 @@ import pandas as pd
 import scipy.sparse
 
 from treealign_kernels.arrays import Floats, Floats32, Ints
-from treealign_kernels.matching.attributes import Attribute
+from treealign_kernels.matching.model.evidence.attributes import Attribute
 
 FEW_COLUMNS = 6  # so many numbers count one by one; more are one vector, lest related ones count twice
 MOST_AXES = 128  # of a vector. Longer ones are projected, which keeps the cost of a pair bounded

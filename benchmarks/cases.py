@@ -1,0 +1,311 @@
+"""The pairs that the matching method is measured on, by group. Only public calls are used to make them."""
+
+import itertools
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+import treealign as ta
+from treealign_kernels.graph.graph import Graph
+
+ATTRIBUTE_NOISE = 0.5  # of each attribute's standard deviation
+
+
+class Given(NamedTuple):
+    a: Any
+    b: Any
+    options: dict[str, Any]  # of `align`
+    truth: list[tuple[Any, Any]]  # without the seeds
+
+
+class Case(NamedTuple):
+    group: str
+    name: str
+    make: Callable[[int], Given]  # from the number of the draw
+    draws: int = 1
+
+
+def read(path: Path) -> Graph:
+    """Files that share their vertices use the same whole numbers for them."""
+    edges = np.sort(np.loadtxt(path, dtype=int)[:, :2])
+    return Graph(int(edges.max()) + 1, np.unique(edges[edges[:, 0] != edges[:, 1]], axis=0))
+
+
+def of_networkx(graph: nx.Graph) -> Graph:
+    return Graph(len(graph), np.array(nx.convert_node_labels_to_integers(graph).edges))
+
+
+def disguised(a: Graph, b: Graph, rng: np.random.Generator, **options: Any) -> Given:
+    """B under other names, and with its edges in another order."""
+    truth, order = rng.permutation(n := max(a.n, b.n)), rng.permutation(len(b.edges))
+    other = Graph(n, truth[b.edges[order]], None if b.weights is None else b.weights[order])
+    return Given(Graph(n, a.edges, a.weights), other, options, list(enumerate(truth.tolist())))
+
+
+def real_pair(folder: Path, given: str, _: int = 0) -> Given:
+    words, rng = given.split(", "), np.random.default_rng(0)
+    options: dict[str, Any] = {
+        "directed": "directions" in words,
+        "types": "types" in words,
+        "weights": "weights" in words,
+    }
+    a, b = (ta.read_graph(next(folder.glob(f"{side}.txt*")), **options) for side in "ab")
+    truth = pd.read_csv(folder / "truth.csv", dtype=str).to_numpy()
+    if "attributes" in words:
+        tables = [
+            pd.read_csv(folder / f"{side}_features.csv.gz", index_col=0).rename(index=str) for side in "ab"
+        ]
+        if "noise" in words:
+            spread = ATTRIBUTE_NOISE * tables[1].std().to_numpy()
+            tables[1] = tables[1] + spread * rng.normal(size=tables[1].shape)
+        options["attributes"] = tables
+    if "seeds" in words or words[-1].endswith("%"):
+        listed = (
+            pd.read_csv(folder / "seeds.csv", dtype=str).to_numpy()
+            if "seeds" in words
+            else rng.permutation(truth)[: int(words[-1][:-1]) * len(truth) // 100]
+        )
+        once = {j: i for i, j in listed if i in a.index and j in b.index}
+        options["seeds"] = {i: j for j, i in once.items()}
+        truth = truth[~np.isin(truth[:, 0], listed[:, 0])]
+    return Given(a, b, options, truth.tolist())
+
+
+def worms(folder: Path, seeds: int, draw: int) -> Given:
+    """One of the 28 pairs of eight animals."""
+    names = list(itertools.combinations([f"g{k}" for k in range(1, 9)], 2))[draw % 28]
+    options: dict[str, Any] = {"directed": True, "weights": True}
+    a, b = (ta.read_graph(folder / f"{it}.txt", **options) for it in names)
+    rows = pd.read_csv(folder / "truth.csv", dtype=str)[list(names)].dropna().to_numpy()
+    truth = [
+        (i, j) for i, j in np.random.default_rng(draw).permutation(rows) if i in a.index and j in b.index
+    ]
+    return Given(a, b, options | ({"seeds": dict(truth[:seeds])} if seeds else {}), truth[seeds:])
+
+
+def random_pair(n: int, lam: float, s: float, draw: int) -> Given:
+    a, b, truth = ta.correlated_er(n, lam, s, draw)
+    return Given(a, b, {}, list(enumerate(truth.tolist())))
+
+
+def noisy(path: Path, noise: float, draw: int) -> Given:
+    """Drop each edge with chance `noise`, and add as many at random on average."""
+    a, rng = read(path), np.random.default_rng(draw)
+    density, luck = len(a.edges) / (a.n * (a.n - 1) / 2), rng.random((a.n, a.n))
+    kept = np.where(a.adjacency().toarray() > 0, luck > noise, luck < density * noise / (1 - density))
+    return disguised(a, Graph(a.n, np.argwhere(np.triu(kept, 1))), rng)
+
+
+def two_files(first: Path, second: Path, draw: int) -> Given:
+    return disguised(read(first), read(second), np.random.default_rng(draw))
+
+
+def subsampled(make: Callable[[int], Graph], s: float, draw: int) -> Given:
+    """Each side keeps an edge of one parent with chance s."""
+    parent, rng = make(draw + 1), np.random.default_rng(draw)
+    return disguised(*(Graph(parent.n, parent.edges[rng.random(len(parent.edges)) < s]) for _ in "ab"), rng)
+
+
+def from_file(path: Path, _: int) -> Graph:
+    return read(path)
+
+
+def erdos_renyi(n: int, degree: float, seed: int) -> Graph:
+    return ta.correlated_er(n, degree, 1.0, seed).a
+
+
+def small_world(n: int, degree: int, seed: int) -> Graph:
+    return of_networkx(nx.watts_strogatz_graph(n, degree, 0.1, seed))
+
+
+def geometric(n: int, degree: float, seed: int) -> Graph:
+    points = np.random.default_rng(seed).random((n, 2))
+    return Graph(n, KDTree(points).query_pairs((degree / n / np.pi) ** 0.5, output_type="ndarray"))
+
+
+def power_law(n: int, triangles: float, seed: int) -> Graph:
+    return of_networkx(nx.powerlaw_cluster_graph(n, 4 if triangles else 2, triangles, seed))
+
+
+def communities(n: int, seed: int) -> Graph:
+    return of_networkx(nx.planted_partition_graph(n // 15, 15, 0.45, 1.5 / n, seed))
+
+
+def lattice(side: int, _: int) -> Graph:
+    return of_networkx(nx.grid_2d_graph(side, side + 7))
+
+
+def correlations(n: int, seed: int) -> Graph:
+    """Of signals with five factors in common."""
+    rng, edges = np.random.default_rng(seed), np.transpose(np.triu_indices(n, 1))
+    signals = rng.normal(size=(n, 5)) @ rng.normal(size=(5, 300)) + 2 * rng.normal(size=(n, 300))
+    return Graph(n, edges, np.corrcoef(signals)[tuple(edges.T)])
+
+
+def gaussian(n: int, seed: int) -> Graph:
+    edges = np.transpose(np.triu_indices(n, 1))
+    return Graph(n, edges, np.random.default_rng(seed).normal(size=len(edges)))
+
+
+def symmetric(n: int, images: int, broken: float, seed: int) -> Graph:
+    """A turn of the `images` copies maps it onto itself, but for the share `broken` of its edges."""
+    rng, size = np.random.default_rng(seed), n // images
+    edges = erdos_renyi(size, 8, seed).edges
+    turns = (rng.random(len(edges)) < 0.3)[:, None] * [0, 1]
+    edges = np.vstack([edges + (turns + k) % images * size for k in range(images)])
+    moved = rng.random(len(edges)) < broken
+    edges[moved] = rng.integers(n, size=(moved.sum(), 2))
+    return Graph(n, np.unique(np.sort(edges[edges[:, 0] != edges[:, 1]]), axis=0))
+
+
+def directed_regular(n: int, draw: int) -> Given:
+    rng = np.random.default_rng(draw + 1)
+    arcs, truth = rng.permuted(np.array(nx.random_regular_graph(4, n, 1).edges), axis=1), rng.permutation(n)
+    a, b = nx.DiGraph(arcs.tolist()), nx.DiGraph(rng.permutation(truth[arcs]).tolist())
+    return Given(a, b, {"directed": True}, list(enumerate(truth.tolist())))
+
+
+def with_column(make: Callable[[int], Given], column: str, draw: int) -> Given:
+    """An attribute that says nothing: the number of the row, or noise."""
+    given, rng = make(draw), np.random.default_rng(draw)
+    tables = [
+        pd.DataFrame({column: np.arange(it.n) if column == "row" else rng.random(it.n)}) for it in given[:2]
+    ]
+    return given._replace(options=given.options | {"attributes": tables})
+
+
+def unrelated(make: Callable[[int], Graph], draw: int) -> Given:
+    """In turn: as they are, with weights that follow the degrees, with attributes, and with both."""
+    rng, graphs = np.random.default_rng(draw), [make(5000 + 2 * draw + k) for k in (0, 1)]
+    if draw % 2 and graphs[0].weights is None:
+        graphs = [
+            Graph(it.n, it.edges, it.degrees[it.edges].prod(1) * rng.lognormal(size=len(it.edges)))
+            for it in graphs
+        ]
+    given = disguised(*graphs, rng, weights=graphs[0].weights is not None)
+    if draw % 4 > 1:
+        given.options["attributes"] = [
+            pd.DataFrame(
+                {
+                    "row": np.arange(it.n),
+                    "group": rng.choice(list("abcd"), it.n),
+                    "size": it.degrees * rng.lognormal(0, 0.3, it.n),
+                }
+            )
+            for it in given[:2]
+        ]
+    return given
+
+
+REAL = [
+    ("dbp15k-ja-en", "directions, types"),
+    ("dbp15k-ja-en", "directions, types, 1%"),
+    ("dbp15k-ja-en", "directions, types, 20%"),
+    ("dbp15k-zh-en", "directions, types, 30%"),
+    ("srprs-en-fr", "directions, types, 30%"),
+    ("srprs-en-fr", "directions, types, attributes"),
+    ("foursquare-twitter", "seeds"),
+    ("phone-email", "seeds"),
+    ("acm-dblp", "nothing"),
+    ("acm-dblp", "attributes"),
+    ("acm-dblp", "attributes, noise"),
+    ("allmovie-imdb", "nothing"),
+    ("allmovie-imdb", "seeds"),
+    ("douban", "nothing"),
+    ("douban", "attributes"),
+    ("anatomy", "directions, types, attributes"),
+    ("dblp-acm-records", "directions, attributes"),
+    ("athens-roads", "attributes"),
+    ("larva-hemispheres", "directions, weights"),
+    ("drosophila-larva-lr", "weights"),
+    ("drosophila-larva-lr", "directions, weights"),
+    ("celegans-herm-lr", "directions, weights"),
+    ("celegans-chem-gap", "nothing"),
+    ("flickr-myspace", "nothing"),
+]
+UNRELATED = {
+    "Erdős–Rényi, n = 300, λ = 1.4": partial(erdos_renyi, 300, 1.4),
+    "Erdős–Rényi, n = 200, λ = 4": partial(erdos_renyi, 200, 4),
+    "preferential attachment, n = 150": partial(power_law, 150, 0),
+    "geometric, n = 120": partial(geometric, 120, 5.4),
+    "small world, n = 150": partial(small_world, 150, 6),
+    "communities, n = 150": partial(communities, 150),
+    "correlation matrices, n = 40": partial(correlations, 40),
+    "Gaussian matrices, n = 40": partial(gaussian, 40),
+}
+
+
+def catalogue(pairs: Path, graphs: Path) -> list[Case]:
+    """`pairs` and `graphs` are the folders that docs/accuracy.md describes."""
+    n, easy = 20_000, partial(random_pair, 2000, 6, 0.9)
+    large = {
+        "enron, s = 0.8": partial(subsampled, partial(from_file, graphs / "enron.txt.gz"), 0.8),
+        "small world, s = 0.9": partial(subsampled, partial(small_world, n, 10), 0.9),
+        "geometric, s = 0.9": partial(subsampled, partial(geometric, n, 10), 0.9),
+        "clustered power law, s = 0.8": partial(subsampled, partial(power_law, n, 0.5), 0.8),
+        "lattice, a copy": partial(subsampled, partial(lattice, 100), 1.0),
+        "regular with directions, a copy": partial(directed_regular, n),
+        "unrelated Erdős–Rényi, n = 50,000": partial(random_pair, 50_000, 4, 0.0),
+    }
+    small = {
+        f"Erdős–Rényi n = {size}, λ = {lam}, s = {s}": partial(random_pair, size, lam, s)
+        for size, lam, s in (
+            (100, 3, 0.85),
+            (500, 4, 0.75),
+            (500, 4, 0.7),
+            (500, 4, 0.65),
+            (1000, 2, 0.7),
+            (1024, 1.4, 0.81),
+        )
+    } | {
+        f"{name}, noise {p}": partial(noisy, graphs / f"{name}.txt", p)
+        for name in ("euroroad", "netscience")
+        for p in (0.1, 0.2)
+    }
+    small["Erdős–Rényi n = 5,000, λ = 2, s = 0.75"] = partial(random_pair, 5000, 2, 0.75)
+    small["geometric, n = 2,000, s = 0.9"] = partial(subsampled, partial(geometric, 2000, 10), 0.9)
+    files = {
+        f"{name} {one} against {other}": partial(
+            two_files, *(graphs / f"{name}{k}.txt" for k in (one, other))
+        )
+        for name, one, other in (
+            ("voles", 100, 80),
+            ("school", 100, 80),
+            *(("yeast", 0, k) for k in (5, 15, 25)),
+        )
+    }
+    symmetries = {
+        f"n = {size:,}, {images} images" + (f", {broken:.0%} of the edges moved" if broken else ""): partial(
+            subsampled, partial(symmetric, size, images, broken), 0.9
+        )
+        for size, images, broken in ((600, 2, 0), (600, 3, 0), (600, 6, 0), (600, 2, 0.1), (50_000, 2, 0))
+    }
+    columns = {
+        "no attribute": easy,
+        "the number of the row": partial(with_column, easy, "row"),
+        "noise, where there are twins": partial(
+            with_column, partial(noisy, graphs / "netscience.txt", 0.1), "noise"
+        ),
+        "noise": partial(with_column, easy, "noise"),
+    }
+    return [
+        *(Case("real", f"{name}: {given}", partial(real_pair, pairs / name, given)) for name, given in REAL),
+        *(Case("large", *it) for it in large.items()),
+        *(Case("small", *it, 10) for it in small.items()),
+        *(Case("small", *it, 10) for it in files.items()),
+        Case("ties", "worms, no seeds", partial(worms, pairs / "worm-all", 0), 28),
+        Case("ties", "worms, three seeds", partial(worms, pairs / "worm-all", 3), 28),
+        *(Case("ties", *it, 3) for it in symmetries.items()),
+        *(Case("misleading", *it, 3) for it in columns.items()),
+        *(Case("unrelated", name, partial(unrelated, make), 50) for name, make in UNRELATED.items()),
+        *(
+            Case("huge", f"Erdős–Rényi n = {size:,}, λ = 4, s = {s}", partial(random_pair, size, 4, s))
+            for size, s in ((100_000, 0.8), (100_000, 0.7), (1_000_000, 0.8))
+        ),
+    ]

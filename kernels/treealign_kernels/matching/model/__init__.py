@@ -1,0 +1,1 @@
+"""What is given, what is learnt, and the score of a matching. Nothing here searches."""

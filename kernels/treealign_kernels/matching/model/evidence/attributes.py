@@ -1,0 +1,117 @@
+"""What an attribute of two vertices is worth, learnt from the pairs that are believed.
+
+Partners have an equal value with chance q, beyond what strangers have. Otherwise their distance has a law
+of its own, which is a histogram. So an equal value v is worth 1 - q + q / share(v), and an unequal one
+(1 - q) times the ratio of the partners' histogram to the strangers'. For a useless attribute both are 1.
+"""
+
+import copy
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ....arrays import Floats, Floats32, Indices, Ints, Whole
+from ....compiled.jit import hot_entry
+from ....compiled.vectors import LANES
+from .evidence import Evidence
+from .fields import BINS, Fields, distance_bin, field_scores
+
+MOST_STRANGERS = 100_000  # random pairs; a bin of distances rarer than one in so many is not told apart
+PRIOR_PAIRS = 10  # the believed pairs that the first guess is worth
+SMOOTHING = np.array([0.25, 0.5, 0.25])  # of neighbouring bins
+
+
+class Attribute(NamedTuple):
+    """Each sequence has an array for A and one for B, with a row for each vertex."""
+
+    name: str
+    codes: Sequence[Ints]  # equal values have equal codes; -1 is missing
+    vectors: Sequence[Floats32] = ()  # if values can be near each other
+    columns: bool = False  # the coordinates are separate measurements, of which some may be useless
+
+    def evidence(self, order: slice, rows: Sequence[Ints], rng: np.random.Generator) -> Evidence:
+        """With the two graphs in this `order`, and the vertices of each in that of its `rows`."""
+        codes = [side[kept] for side, kept in zip(self.codes[order], rows, strict=True)]
+        vectors = [side[kept] for side, kept in zip(self.vectors[order], rows, strict=False)]  # or none
+        return Likeness(self._replace(codes=codes, vectors=vectors), rng)
+
+
+class Likeness(Evidence):
+    def __init__(self, given: Attribute, rng: np.random.Generator) -> None:
+        self.name, self.given = given.name, given
+        present = [np.flatnonzero(side >= 0) for side in given.codes]
+        count = min(MOST_STRANGERS, 4 * len(present[0]) * len(present[1]))
+        self.strangers = [rng.choice(side, count) for side in present]
+        size = max(side.max() for side in given.codes) + 1
+        self.shares = [
+            np.bincount(side[rows], minlength=size) / len(rows)
+            for side, rows in zip(given.codes, present, strict=True)
+        ]
+        width = -(-given.vectors[0].shape[1] // LANES) * LANES if given.vectors else 0
+        code_a, code_b = (side.astype(np.int32)[:, None] for side in given.codes)
+        vector_a, vector_b = (np.zeros((len(side), width), np.float32) for side in given.codes)
+        bounds, unknown = np.array([0, width], np.int32), np.zeros((1, 1), np.float32)
+        self.fields = Fields(code_a, code_b, unknown, vector_a, vector_b, bounds, unknown)
+        nobody = np.empty(0, np.int64)
+        if given.vectors:
+            some = (
+                side[rows[: count // 10 + 1]]
+                for side, rows in zip(given.vectors, self.strangers, strict=True)
+            )
+            self.spread = (np.subtract(*some) ** 2).mean(0) + 1e-12
+            self._place(nobody, nobody)
+        self._weigh(nobody, nobody)
+
+    def refit(self, rows: Whole, cols: Whole) -> Self:
+        both, fitted = (self.given.codes[0][rows] >= 0) & (self.given.codes[1][cols] >= 0), copy.copy(self)
+        if self.given.columns:
+            fitted._place(rows[both], cols[both])
+        fitted._weigh(rows[both], cols[both])
+        return fitted
+
+    def log_ratios(self, rows: Whole, cols: Whole) -> Floats32:
+        return field_scores(self.fields, rows, cols)
+
+    def form(self) -> Fields:
+        return self.fields
+
+    def _place(self, rows: Whole, cols: Whole) -> None:
+        """Scale the vectors so that strangers are 1 apart. A column counts as in a Gaussian ratio."""
+        (ours, theirs), weight = self.given.vectors, np.ones(len(self.spread))
+        if self.given.columns:
+            gaps = ((ours[rows] - theirs[cols]) ** 2).sum(0) / self.spread
+            weight = np.maximum((len(rows) + PRIOR_PAIRS) / (gaps + PRIOR_PAIRS / 2) - 1, 1e-3) / self.spread
+        scale = np.sqrt(weight / (weight @ self.spread)).astype(np.float32)
+        placed = np.zeros_like(self.fields.vector_a), np.zeros_like(self.fields.vector_b)
+        for side, out in zip(self.given.vectors, placed, strict=True):
+            np.multiply(side, scale, out=out[:, : len(scale)])
+        self.fields = self.fields._replace(vector_a=placed[0], vector_b=placed[1])
+        counts = self._histogram(*self.strangers) + 0.5
+        self.distances = counts / counts.sum()  # of strangers
+
+    def _weigh(self, rows: Whole, cols: Whole) -> None:
+        (ours, theirs), (share_a, share_b) = self.given.codes, self.shares
+        by_chance, equal, shared = share_a @ share_b, ours[rows] == theirs[cols], np.sqrt(share_a * share_b)
+        possible = shared.sum()  # 0 if no value is in both graphs
+        excess = (equal.sum() - by_chance * len(rows)) / max(1 - by_chance, 1e-9)
+        q = np.clip((excess + PRIOR_PAIRS * possible / 2) / (len(rows) + PRIOR_PAIRS), 0, 0.999)
+        equal_score = np.log(1 - q + q / (possible * shared + 1e-12))
+        apart = np.full((1, BINS), np.log(1 - q), np.float32)
+        if self.given.vectors:
+            seen, nearer = self._histogram(rows, cols), self.distances.cumsum() > 0.5
+            guess = PRIOR_PAIRS * (self.distances + nearer / nearer.sum()) / 2
+            apart += np.log((seen + guess) / (seen.sum() + PRIOR_PAIRS) / self.distances)
+        self.fields = self.fields._replace(equal=equal_score[ours, None].astype(np.float32), apart=apart)
+
+    def _histogram(self, rows: Whole, cols: Whole) -> Floats:
+        counts = np.zeros(BINS)
+        _count_distances(self.fields, rows.astype(np.int32), cols.astype(np.int32), counts)
+        return np.convolve(np.pad(counts, 1, "edge"), SMOOTHING, "valid")
+
+
+@hot_entry
+def _count_distances(fields: Fields, rows: Indices, cols: Indices, counts: Floats) -> None:
+    for p in range(len(rows)):
+        if fields.code_a[rows[p], 0] != fields.code_b[cols[p], 0]:
+            counts[distance_bin(fields, 0, rows[p], cols[p])] += 1

@@ -1,0 +1,77 @@
+"""The likelihood ratio of two vertices' attributes, inside a kernel."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import Floats32, Indices, Whole
+from ....compiled.jit import hot_entry, traceable
+from ....compiled.vectors import LANES, lane_sum, load, multiply_add, splat
+
+BINS, BINS_PER_HALVING, FARTHEST = 72, 3, 8.0  # of a squared distance, whose mean between strangers is 1
+
+
+class Fields(NamedTuple):
+    """A field compares two values: they are missing, equal, or some distance apart."""
+
+    code_a: Indices  # (vertices, fields): equal values have equal codes; -1 is missing
+    code_b: Indices
+    equal: Floats32  # (vertices of A, fields): ln of the ratio for an equal value
+    vector_a: Floats32  # (vertices, whole vectors)
+    vector_b: Floats32
+    start: Indices  # field f has the coordinates start[f] to start[f + 1] - 1, if any
+    apart: Floats32  # (fields, BINS): ln of the ratio for unequal values
+
+
+@traceable
+def rough_log2(x: float) -> float:
+    """Within 0.09, from the bits of a float."""
+    return (np.float32(x).view(np.int32) - (127 << 23)) * 2.0**-23
+
+
+@traceable
+def distance_bin(fields: Fields, f: int, i: int, j: int) -> int:
+    total, width = splat(0.0), fields.vector_a.shape[1]
+    for at in range(fields.start[f], fields.start[f + 1], LANES):
+        gap = load(fields.vector_a, i * width + at) - load(fields.vector_b, j * width + at)
+        total = multiply_add(gap, gap, total)
+    halvings = math.log2(FARTHEST) - rough_log2(lane_sum(total))
+    return min(max(int(halvings * BINS_PER_HALVING), 0), BINS - 1)
+
+
+@traceable
+def attribute_score(fields: Fields, i: int, j: int) -> float:
+    score = 0.0
+    for f in range(len(fields.apart)):
+        ours, theirs = fields.code_a[i, f], fields.code_b[j, f]
+        if ours >= 0 and theirs >= 0:
+            score += fields.equal[i, f] if ours == theirs else fields.apart[f, distance_bin(fields, f, i, j)]
+    return score
+
+
+def joined_fields(several: Sequence[Fields]) -> Fields:
+    """Side by side. There may be none."""
+    if len(several) == 1:
+        return several[0]
+    if not several:
+        codes, numbers = np.empty((0, 0), np.int32), np.empty((0, 0), np.float32)
+        return Fields(codes, codes, numbers, numbers, numbers, np.zeros(1, np.int32), numbers)
+    code_a, code_b, equal, vector_a, vector_b = map(np.hstack, list(zip(*several, strict=True))[:5])
+    start = np.cumsum([0, *(width for one in several for width in np.diff(one.start))]).astype(np.int32)
+    return Fields(code_a, code_b, equal, vector_a, vector_b, start, np.vstack([one.apart for one in several]))
+
+
+def field_scores(fields: Fields, rows: Whole, cols: Whole) -> Floats32:
+    """`attribute_score` of each pair."""
+    out = np.zeros(len(rows), np.float32)
+    if len(fields.apart):
+        _score(fields, rows.astype(np.int32), cols.astype(np.int32), out)
+    return out
+
+
+@hot_entry
+def _score(fields: Fields, rows: Indices, cols: Indices, out: Floats32) -> None:
+    for p in range(len(rows)):
+        out[p] = attribute_score(fields, rows[p], cols[p])

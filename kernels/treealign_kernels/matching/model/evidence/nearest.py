@@ -1,0 +1,71 @@
+"""The pairs whose fields are most alike."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....arrays import Floats32, Ints
+from ....compiled.jit import hot_entry
+from ....compiled.vectors import LANES
+from .evidence import NO_PAIRS
+from .fields import Fields
+
+NEAREST = 10  # partners listed for each vertex
+CROWD = 100  # if a vertex has more exact equals, listing ten of them is of no use
+ALL_DISTANCES = 2e9  # up to so many pairs, the nearest are found exactly, in a few seconds
+TREE_AXES = 10  # beyond that, along so many principal axes: a k-d tree cannot use more
+
+
+def nearest_pairs(fields: Sequence[Fields], worths: Sequence[float], rng: np.random.Generator) -> Ints:
+    """For each vertex of A that has values, the vertices of B that are most like it. Each has one field."""
+    if not fields or np.prod([_equal_by_chance(field) for field in fields]) * len(fields[0].code_b) > CROWD:
+        return NO_PAIRS
+    rows, cols = (np.flatnonzero(np.any([field[k][:, 0] >= 0 for field in fields], 0)) for k in (0, 1))
+    points = [_points(field, worth, rng) for field, worth in zip(fields, worths, strict=True)]
+    ours, theirs = (
+        np.hstack([both[k] for both in points])[present] for k, present in enumerate((rows, cols))
+    )
+    count = min(NEAREST, len(cols))
+    theirs += rng.standard_normal(theirs.shape, np.float32) * np.float32(1e-4)  # a k-d tree needs no ties
+    if len(rows) * len(cols) <= ALL_DISTANCES:
+        lengths, near = (theirs**2).sum(1) / 2, np.empty((len(rows), count), np.int64)
+        step = 2**20 // len(cols) + 1
+        for first in range(0, len(rows), step):
+            _smallest(lengths - ours[first : first + step] @ theirs.T, first, near[first : first + step])
+    else:
+        from scipy.spatial import KDTree
+
+        axes = np.linalg.eigh(np.cov(theirs.T))[1][:, -TREE_AXES:]
+        near = KDTree(theirs @ axes).query(ours @ axes, count, eps=2)[1]
+    return np.column_stack((np.repeat(rows, count), cols[near].ravel()))
+
+
+def _equal_by_chance(field: Fields) -> float:
+    ours, theirs = (np.bincount(codes[codes >= 0]) for codes in (field.code_a, field.code_b))
+    size = min(len(ours), len(theirs))
+    return float(ours[:size] @ theirs[:size] / ours.sum() / theirs.sum())
+
+
+def _points(field: Fields, worth: float, rng: np.random.Generator) -> list[Floats32]:
+    """Of A and of B, spread as widely as the field is worth. A category is a random point."""
+    sides = [field.vector_a, field.vector_b]
+    if not field.vector_a.size:
+        points = rng.standard_normal((max(field.code_a.max(), field.code_b.max()) + 1, LANES), np.float32)
+        sides = [points[codes[:, 0]] * (codes >= 0) / (2 * LANES) ** 0.5 for codes in field[:2]]
+    return [side * np.float32(worth**0.5) for side in sides]
+
+
+@hot_entry
+def _smallest(values: Floats32, first: int, places: Ints) -> None:
+    """Of each row, by insertion. Rows start at different places, so that ties fall differently."""
+    width, count = values.shape[1], places.shape[1]
+    for r in range(len(values)):
+        j, bound = (first + r) * 7919 % width, np.inf
+        for seen in range(width):
+            j = j + 1 if j + 1 < width else 0
+            if values[r, j] < bound or seen < count:
+                k = min(seen, count - 1)
+                while k and values[r, places[r, k - 1]] > values[r, j]:
+                    places[r, k], k = places[r, k - 1], k - 1
+                places[r, k] = j
+                bound = values[r, places[r, min(seen, count - 1)]]

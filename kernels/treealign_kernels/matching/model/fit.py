@@ -1,0 +1,73 @@
+"""All that is learnt about a pair of graphs, as one value."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Floats32, Ints, Whole
+from .adjacency import kept_half_edges
+from .evidence.evidence import NO_PAIRS, Evidence
+from .evidence.fields import Fields
+from .evidence.nearest import nearest_pairs
+from .problem import Problem
+
+PARTNERED = 0.9  # the share of the smaller graph's vertices that have partners, at first
+BLUR_PRIOR = np.array([9, 0.9, 0.1])  # in pairs, for each of `degrees.BLURS`
+TRUSTED_LOSS = 3.0  # lost edges of a pair, up to which its score is taken as it is
+MOST_LEARNT = 100_000  # pairs that evidence is fitted on: more change nothing
+LEAST_WORTH = 0.01  # in nats; a field that is worth less still breaks ties among the nearest
+
+
+class Fit(NamedTuple):
+    """No array in it is ever written to, so `_replace` makes a copy."""
+
+    keeps: Floats  # s_a and s_b
+    partnered: float  # vertices of each graph that have a partner
+    class_odds: tuple[Floats, ...]  # in A and in B: ln of the odds that a class of degree has partners
+    blurs: Floats  # the weights of `degrees.BLURS`
+    power: float  # that the last round raised the weights to
+    kind_ratio: Floats32  # ρ
+    evidence: tuple[Evidence, ...]  # that is in use
+    nearest: Ints  # the pairs that its fields propose
+
+
+def first_fit(problem: Problem, evidence: Sequence[Evidence], rng: np.random.Generator) -> Fit:
+    """Before any pair is believed."""
+    nothing = np.empty(0, np.int16)
+    fit = Fit(
+        np.zeros(2),
+        PARTNERED * min(problem.sizes),
+        tuple(np.zeros(len(degrees.counts)) for degrees in problem.degrees),
+        BLUR_PRIOR / BLUR_PRIOR.sum(),
+        1.0,
+        problem.kinds.table(nothing, nothing),
+        tuple(evidence),
+        NO_PAIRS,
+    )
+    return with_nearest(fit, [1.0] * len(evidence), rng)
+
+
+def with_nearest(fit: Fit, worths: Sequence[float], rng: np.random.Generator) -> Fit:
+    forms = [
+        (source.form(), max(worth, LEAST_WORTH)) for source, worth in zip(fit.evidence, worths, strict=True)
+    ]
+    fields = [(form, worth) for form, worth in forms if isinstance(form, Fields)]
+    return fit._replace(
+        nearest=nearest_pairs([form for form, _ in fields], [worth for _, worth in fields], rng)
+    )
+
+
+def refit(problem: Problem, fit: Fit, partner: Whole) -> Fit:
+    """The kinds and the evidence, from the pairs that are believed. The rounds learn the rest as they go."""
+    if problem.kinds.typed or problem.kinds.weighted:
+        fit = fit._replace(kind_ratio=problem.kinds.table(*kept_kinds(problem, partner)))
+    rows = np.flatnonzero(partner >= 0)
+    rows = rows[:: len(rows) // MOST_LEARNT + 1]
+    return fit._replace(evidence=tuple(source.refit(rows, partner[rows]) for source in fit.evidence))
+
+
+def kept_kinds(problem: Problem, partner: Whole) -> tuple[np.ndarray, np.ndarray]:
+    """Of the half-edges that a matching keeps, in A and in B."""
+    (a, b), kept = problem.sides, kept_half_edges(*problem.sides, partner)
+    return a.kind[kept >= 0], b.kind[kept[kept >= 0]]

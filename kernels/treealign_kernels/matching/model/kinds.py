@@ -1,0 +1,230 @@
+"""Kinds of half-edge: types, directions and classes of weight, and how those of A land on those of B.
+
+An *end* is a half-edge in the order of `Graph.edges`: end 2e leaves edges[e, 0], and 2e + 1 the other vertex.
+"""
+
+from collections.abc import Sequence
+from statistics import NormalDist
+
+import numpy as np
+
+from ...arrays import Floats, Floats32, Ints, Whole
+from ...graph.graph import Arcs, Graph
+from .degrees import over_margins
+
+MOST_KINDS = 2048  # the table of two kinds then takes 16 MB
+WEIGHT_CLASSES = (24, 8, 3, 2, 1)  # as many as MOST_KINDS allows
+FEW_ENDS = 4  # a rarer set of parallel types is known by its commonest member
+# Before any edge is matched, by direction (none, out, in, both). Two schemas may state a type in reverse.
+DIRECTION_PRIOR = np.array([[1, 1, 1, 1], [1, 1, 0.05, 0.3], [1, 0.05, 1, 0.3], [1, 0.3, 0.3, 1]])
+# A count is discounted, because it holds the very edge that it will be used to judge.
+DISCOUNT, PRIOR_ENDS = 0.7, 4.0
+COPULA, COPULA_EDGES = 0.8, 100  # the weights' correlation at first, and the matched edges that this is worth
+
+
+class Kinds:
+    """Of both graphs. `ours` and `theirs` are always the kinds of the half-edges that a matching keeps."""
+
+    def __init__(self, graphs: Sequence[Graph], arcs: Sequence[Arcs]) -> None:
+        self.typed = bool(arcs) and (arcs[0].directed or arcs[0].types is not None)
+        self.weighted = graphs[0].weights is not None
+        self.of_ends: list[np.ndarray] = [np.zeros(2 * len(it.edges), np.int16) for it in graphs]
+        self.lifts: list[Floats | None] = [None, None]
+        if not all(len(it.edges) for it in graphs):
+            self.typed = self.weighted = False
+        if not self.typed and not self.weighted:
+            return
+        names = sorted({name for it in arcs for name in it.type_names})
+        self.types = [_Types(it, arcs[k] if self.typed else None, names) for k, it in enumerate(graphs)]
+        weights = [_weights(it, arcs[k] if self.typed else None) for k, it in enumerate(graphs)]
+        for self.classes in WEIGHT_CLASSES:
+            combined = [
+                self._combine(it.of_ends, values) for it, values in zip(self.types, weights, strict=True)
+            ]
+            if max(len(parts[0]) for _, parts in combined) <= MOST_KINDS:
+                break
+        self.of_ends, self.parts = [it[0].astype(np.int16) for it in combined], [it[1] for it in combined]
+        self.counts = [np.bincount(it) for it in self.of_ends]
+        self.directed = bool(arcs) and arcs[0].directed
+        if self.typed:
+            self.lifts = [it.lifts(graph) for it, graph in zip(self.types, graphs, strict=True)]
+            self.type_prior = _type_prior(*self.types)
+
+    def _combine(self, types: Ints, weights: Floats) -> tuple[Ints, tuple[Ints, ...]]:
+        """The kind of each end; and of each kind, the type and the classes of the weights out and in."""
+        out, base = _rank_classes(weights, self.classes), self.classes + 1
+        back = out.reshape(-1, 2)[:, ::-1].ravel()
+        codes, kinds, counts = np.unique(
+            (types * base + out) * base + back, return_inverse=True, return_counts=True
+        )
+        order = np.argsort(
+            -counts, kind="stable"
+        )  # so that the entries of ρ that are read most share a cache
+        codes, kinds = codes[order], np.argsort(order)[kinds]
+        return kinds, (codes // base**2, codes // base % base, codes % base)
+
+    def table(self, ours: Whole, theirs: Whole) -> Floats32:
+        """ρ[k, k′]: how much likelier the two kinds are on a shared edge than on two unrelated ones."""
+        if not self.typed and not self.weighted:
+            return np.ones((1, 1), np.float32)
+        rows, cols = np.ogrid[: len(self.counts[0]), : len(self.counts[1])]
+        return self.ratios(ours, theirs, rows, cols)
+
+    def ratios(self, ours: Whole, theirs: Whole, rows: Whole, cols: Whole) -> Floats32:
+        """The entries `rows`, `cols` of that table."""
+        (type_a, out_a, in_a), (type_b, out_b, in_b) = self.parts
+        ratio = np.ones(np.broadcast_shapes(rows.shape, cols.shape), np.float32)
+        if self.typed:
+            shares = self.types[0].shares, self.types[1].shares
+            ratio *= _type_ratios(
+                self._landed(ours, theirs), self.type_prior, shares, type_a[rows], type_b[cols]
+            )
+        if self.weighted:
+            size = self.classes + 1
+            by_class = [
+                np.bincount(parts[1], counts, size)[:-1]
+                for parts, counts in zip(self.parts, self.counts, strict=True)
+            ]
+            seen = _cross_count(out_a[ours], out_b[theirs], (size, size))[:-1, :-1] / (2 - self.directed)
+            by_weight = np.pad(_weight_ratios(seen, *by_class), (0, 1), constant_values=1)
+            ratio *= by_weight[out_a[rows], out_b[cols]]
+            if self.directed:
+                ratio *= by_weight[in_a[rows], in_b[cols]]
+        return ratio
+
+    def _landed(self, ours: Whole, theirs: Whole) -> Floats32:
+        return _cross_count(self.parts[0][0][ours], self.parts[1][0][theirs], self.type_prior.shape)
+
+    def correspondence(self, side: int, ours: Whole, theirs: Whole) -> dict[str, tuple[str, float]]:
+        """For each type of one graph: the other's type that its kept edges land on most, and their share."""
+        if not self.typed or not self.types[0].names:
+            return {}
+        own, other, by_type = self.types[side], self.types[1 - side], self._landed(ours, theirs)
+        landed = np.zeros((len(own.names) + 1,) * 2)  # the last row and column are for sets of types
+        rows, cols = by_type.nonzero()
+        np.add.at(
+            landed,
+            (own.name[cols if side else rows], other.name[rows if side else cols]),
+            by_type[rows, cols],
+        )
+        landed = landed[:-1, :-1]
+        return {
+            own.names[k]: (own.names[landed[k].argmax()], float(landed[k].max() / landed[k].sum()))
+            for k in np.argsort(-landed.sum(1), kind="stable")
+            if landed[k].any()
+        }
+
+
+def _ends_of(graph: Graph, arcs: Arcs) -> tuple[Ints, np.ndarray]:
+    """The end that each arc leaves by, for the arcs that are not loops; and which those are."""
+    proper = arcs.ends[:, 0] != arcs.ends[:, 1]
+    codes, ends = np.sort(graph.edges) @ [graph.n, 1], arcs.ends[proper]
+    order = np.argsort(codes)
+    edge = order[np.searchsorted(codes[order], np.sort(ends) @ [graph.n, 1])]
+    return 2 * edge + (ends[:, 0] != graph.edges[edge, 0]), proper
+
+
+class _Types:
+    """The type of an end is the set of (name, direction) of the arcs along it."""
+
+    def __init__(self, graph: Graph, arcs: Arcs | None, names: list[str]) -> None:
+        self.names, size = names, 2 * len(graph.edges)
+        if arcs is None:
+            self.of_ends = np.zeros(size, np.int64)
+            return
+        ends, proper = _ends_of(graph, arcs)
+        name = 0 * ends if arcs.types is None else np.searchsorted(names, arcs.type_names)[arcs.types[proper]]
+        tokens = 2 * max(len(names), 1)
+        codes = np.unique(np.append(ends * tokens + 2 * name, (ends ^ 1) * tokens + 2 * name + arcs.directed))
+        end, token = np.divmod(codes, tokens)
+        first = np.searchsorted(end, np.arange(size))
+        hashes = np.random.default_rng(0).integers(2**62, size=tokens)  # a sum of them stands for a set
+        keys, common = np.add.reduceat(hashes[token], first), np.bincount(token, minlength=tokens)
+        leader = np.maximum.reduceat(common[token] * tokens + token, first) % tokens
+        direction = np.bitwise_or.reduceat(1 << token % 2, first) * arcs.directed
+        _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        rare = (counts[which] < FEW_ENDS) & bool(names)
+        keys[rare], direction[rare] = hashes[leader[rare]], (1 << leader[rare] % 2) * arcs.directed
+        one_name = (keys == hashes[leader]) | (keys == hashes[leader] + hashes[leader ^ 1])
+        _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        others = np.argsort(np.argsort(-counts, kind="stable"))[which] >= MOST_KINDS - 1
+        keys[others], direction[others], one_name[others] = -1, 0, False
+        self.keys, example, self.of_ends = np.unique(keys, return_index=True, return_inverse=True)
+        self.direction, self.name = direction[example], np.where(one_name, leader // 2, len(names))[example]
+        self.shares = np.bincount(self.of_ends) / size
+
+    def lifts(self, graph: Graph) -> Floats:
+        """How much commoner each end's type is among its vertex's other ends than in the graph.
+
+        That an edge of type "country" leads to a vertex with a thousand like it is no surprise.
+        """
+        tails, share = graph.edges.ravel(), self.shares[self.of_ends]
+        _, which, alike = np.unique(
+            tails * MOST_KINDS + self.of_ends, return_inverse=True, return_counts=True
+        )
+        return np.maximum(
+            ((alike[which] - 1) / share + PRIOR_ENDS) / (graph.degrees[tails] - 1 + PRIOR_ENDS), 1
+        )
+
+
+def _type_prior(a: _Types, b: _Types) -> Floats32:
+    """Types go together if they point the same way and are about as common; half the time, if named alike."""
+    gap = np.subtract.outer(np.log(a.shares), np.log(b.shares))
+    likeness = DIRECTION_PRIOR[np.ix_(a.direction, b.direction)] * (np.exp(-0.5 * gap**2) + 0.05)
+    ratio = over_margins(likeness * np.outer(a.shares, b.shares), a.shares, b.shares)
+    if a.names:
+        named_alike = np.equal.outer(a.keys, b.keys) / np.sqrt(np.outer(a.shares, b.shares))
+        ratio = over_margins((ratio + named_alike) * np.outer(a.shares, b.shares), a.shares, b.shares)
+    return ratio.astype(np.float32)
+
+
+def _cross_count(rows: Ints, cols: Ints, shape: tuple[int, ...]) -> Floats32:
+    return (
+        np.bincount(rows * shape[1] + cols, minlength=shape[0] * shape[1]).reshape(shape).astype(np.float32)
+    )
+
+
+def _type_ratios(
+    landed: Floats32, prior: Floats32, shares: Sequence[Floats], rows: Ints, cols: Ints
+) -> Floats32:
+    """The geometric mean of P(k′ | k) / share(k′) and P(k | k′) / share(k), each by absolute discounting."""
+    product, seen, guess = np.float32(1), landed > 0, prior[rows, cols]
+    kept = np.maximum(landed[rows, cols] - np.float32(DISCOUNT), 0)
+    for axis, given, share in ((1, rows, shares[1][cols]), (0, cols, shares[0][rows])):
+        spare = (PRIOR_ENDS + DISCOUNT * np.count_nonzero(seen, axis)).astype(np.float32)[given]
+        product = (
+            product
+            * (kept / share.astype(np.float32) + spare * guess)
+            / (PRIOR_ENDS + landed.sum(axis))[given]
+        )
+    return np.sqrt(product)
+
+
+def _weights(graph: Graph, arcs: Arcs | None) -> Floats:
+    """The mean weight of the arcs that leave by each end, or NaN."""
+    size = 2 * len(graph.edges)
+    if graph.weights is None:
+        return np.full(size, np.nan)
+    if arcs is None or arcs.weights is None or not arcs.directed:
+        return np.repeat(graph.weights, 2)
+    ends, proper = _ends_of(graph, arcs)
+    counts = np.bincount(ends, minlength=size)
+    return np.where(counts, np.bincount(ends, arcs.weights[proper], size) / counts.clip(1), np.nan)
+
+
+def _rank_classes(weights: Floats, classes: int) -> Ints:
+    """Only ranks count, so the two graphs may use different units. No weight is the class `classes`."""
+    present, result = ~np.isnan(weights), np.full(len(weights), classes)
+    _, which, counts = np.unique(weights[present], return_inverse=True, return_counts=True)
+    result[present] = ((counts.cumsum() - counts / 2) * classes / max(len(which), 1)).astype(int)[which]
+    return result
+
+
+def _weight_ratios(seen: np.ndarray, counts_a: np.ndarray, counts_b: np.ndarray) -> Floats:
+    """A Gaussian copula with a fifth of outliers, which the matched edges then outweigh."""
+    z = np.array([NormalDist().inv_cdf((k + 0.5) / len(seen)) for k in range(len(seen))])
+    unrelated = np.outer(counts_a / counts_a.sum() + 1e-9, counts_b / counts_b.sum() + 1e-9)
+    exponent = COPULA * (2 * np.outer(z, z) - COPULA * np.add.outer(z**2, z**2)) / (2 * (1 - COPULA**2))
+    joint = unrelated * np.exp(exponent)
+    joint = COPULA_EDGES * (0.8 * joint / joint.sum() + 0.2 * unrelated) + seen
+    return joint / joint.sum() / unrelated

@@ -1,0 +1,77 @@
+"""All that is known of pairs apart from the edges, in one structure for the kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats32, Indices, Ints, Whole
+from ...compiled.jit import traceable
+from .evidence.evidence import NEVER, NO_PAIRS, Listing
+from .evidence.fields import Fields, field_scores, joined_fields
+from .fit import Fit
+from .problem import Problem
+
+LEAST_UNLISTED = 0.02  # of a vertex's prior mass: its listed pairs are not all tracked in every round
+
+
+class PairList(NamedTuple):
+    """Pairs by their vertex of A: i has partner[start[i] : start[i + 1]]."""
+
+    start: Indices
+    partner: Indices
+
+    @classmethod
+    def of(cls, rows: Whole, cols: Whole, n: int) -> "PairList":
+        """`rows` must not fall."""
+        return cls(
+            np.append(0, np.bincount(rows, minlength=n).cumsum()).astype(np.int32), cols.astype(np.int32)
+        )
+
+    @property
+    def rows(self) -> Ints:
+        return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+
+
+class Prior(NamedTuple):
+    listed: PairList  # in order of partners, too
+    score: Floats32  # of each listed pair: ln of its odds against an unlisted one
+    seed_a: Indices  # each vertex's given partner, or -1
+    fields: Fields
+    shift_a: Floats32  # what each vertex adds to the score of all its pairs
+    shift_b: Floats32
+    unlisted_a: Floats32  # ln of the share of each vertex's prior that is left for untracked partners
+    unlisted_b: Floats32
+
+
+def fields_of(fit: Fit) -> Fields:
+    return joined_fields([form for source in fit.evidence if isinstance(form := source.form(), Fields)])
+
+
+def prior_of(problem: Problem, fit: Fit, banned: Ints = NO_PAIRS) -> Prior:
+    (n_a, n_b), fields, near = problem.sizes, fields_of(fit), fit.nearest
+    listings = [form for source in fit.evidence if isinstance(form := source.form(), Listing)]
+    ruled_out = np.concatenate((problem.forbidden, banned))
+    pairs = np.concatenate((ruled_out, near, *(listing.pairs for listing in listings)))
+    log_odds = np.concatenate(
+        (np.full(len(ruled_out), 2 * NEVER), np.zeros(len(near)), *(listing.log_odds for listing in listings))
+    )
+    codes, which = np.unique(pairs @ [n_b, 1], return_inverse=True)
+    listed, scores = PairList.of(*np.divmod(codes, n_b), n_a), np.bincount(which, log_odds).clip(NEVER)
+    ratios, shifts, unlisted = np.exp(field_scores(fields, *near.T).clip(max=80)), [], []
+    for k, (n, others) in enumerate(((n_a, n_b), (n_b, n_a))):
+        shifts.append(
+            sum(((listing.shift_a, listing.shift_b)[k] for listing in listings), np.zeros(n, np.float32))
+        )
+        mass = np.bincount(near[:, k], ratios, n) / others
+        unlisted.append(np.log(np.maximum(1 - mass, LEAST_UNLISTED)).astype(np.float32))
+    seed_a = np.full(n_a, -1, np.int32)
+    seed_a[problem.seeds[:, 0]] = problem.seeds[:, 1]
+    return Prior(listed, scores.astype(np.float32), seed_a, fields, *shifts, *unlisted)
+
+
+@traceable
+def listed_score(prior: Prior, i: int, j: int) -> float:
+    for p in range(prior.listed.start[i], prior.listed.start[i + 1]):
+        if prior.listed.partner[p] == j:
+            return prior.score[p]
+    return 0.0

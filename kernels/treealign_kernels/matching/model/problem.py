@@ -1,0 +1,121 @@
+"""Two graphs and all that is known of them, in the form that the search works on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...compiled.threads import Team
+from ...graph.graph import Arcs, Graph
+from .adjacency import Adjacency, adjacency_of
+from .cycles import short_cycle_share
+from .degrees import Degrees, shared_counts
+from .evidence.attributes import Attribute
+from .evidence.evidence import NO_PAIRS, Evidence
+from .evidence.odds import StatedOdds
+from .kinds import Kinds
+
+# From this share of edges on triangles or squares, a message comes back to its sender too often to ignore.
+LOOPY = 0.2
+TREE_LIKE = 0.08  # a share that random graphs stay below, and road maps do not
+
+
+class Source(Protocol):
+    """Values by the caller's vertices, such as an `Attribute`."""
+
+    @property
+    def name(self) -> str: ...
+
+    def evidence(self, order: slice, rows: Sequence[Ints], rng: np.random.Generator) -> Evidence: ...
+
+
+class Given(NamedTuple):
+    """All that the caller has beside two simple graphs. Pairs are rows of (vertex of A, vertex of B)."""
+
+    seeds: Ints = NO_PAIRS
+    forbidden: Ints = NO_PAIRS
+    favoured: Ints = NO_PAIRS
+    odds: Floats = np.empty(0)  # how many times likelier each favoured pair is than an unlisted one
+    arcs: Sequence[Arcs] = ()  # of A and B, or none
+    sources: Sequence[Source] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A has no more vertices than B, and both are in order of falling degree. Nothing in it ever changes."""
+
+    graphs: tuple[Graph, Graph]
+    sides: tuple[Adjacency, Adjacency]
+    degrees: tuple[Degrees, Degrees]
+    kinds: Kinds
+    cycle_share: float  # of the edges, in the graph that has more
+    seeds: Ints
+    forbidden: Ints
+    evidence: tuple[Evidence, ...]  # each with its first guess
+    swapped: bool  # the caller's A is B here
+    original: tuple[Ints, Ints]  # the caller's number for each vertex
+
+    @property
+    def sizes(self) -> tuple[int, int]:
+        return self.graphs[0].n, self.graphs[1].n
+
+    @property
+    def tree_like(self) -> bool:
+        return self.cycle_share < TREE_LIKE
+
+    @property
+    def loopy(self) -> bool:
+        return self.cycle_share > LOOPY
+
+
+def pose(a: Graph, b: Graph, given: Given, rng: np.random.Generator, team: Team) -> Problem:
+    """Vertices of one degree come in random order, so that the order of the input breaks no tie."""
+    swapped = (a.n, len(a.edges)) > (b.n, len(b.edges))
+    order = slice(None, None, -1 if swapped else 1)
+    plain, streams = [a, b][order], rng.spawn(2)
+
+    def renumber(k: int) -> tuple[Ints, Ints, Graph]:
+        shuffled = streams[k].permutation(plain[k].n)
+        fewer = (plain[k].top_degree - plain[k].degrees).astype(np.min_scalar_type(plain[k].top_degree))
+        original = shuffled[np.argsort(fewer[shuffled], kind="stable")]  # a radix sort, on small integers
+        rank = np.empty(plain[k].n, np.int64)
+        rank[original] = np.arange(plain[k].n)
+        return original, rank, Graph(plain[k].n, rank[plain[k].edges], plain[k].weights)
+
+    original, ranks, graphs = zip(*team.map(renumber, (0, 1)), strict=True)
+    kinds = Kinds(plain, given.arcs[order])
+    sides = team.map(lambda k: adjacency_of(graphs[k], kinds.of_ends[k], kinds.lifts[k], k == 1), (0, 1))
+    seeds, forbidden, favoured = (
+        np.column_stack([rank[ends] for rank, ends in zip(ranks, pairs.T[order], strict=True)])
+        for pairs in given[:3]
+    )
+    sources = [*given.sources, *_loops((a, b), given.arcs)]
+    evidence = [source.evidence(order, original, rng) for source in sources]
+    if len(favoured):
+        evidence.append(StatedOdds(favoured, given.odds, (graphs[0].n, graphs[1].n)))
+    shared = shared_counts(max(a.top_degree, b.top_degree))
+    return Problem(
+        graphs,
+        (sides[0], sides[1]),
+        (Degrees(graphs[0].degrees, shared), Degrees(graphs[1].degrees, shared)),
+        kinds,
+        max(short_cycle_share(side, rng) for side in sides),
+        seeds,
+        forbidden,
+        tuple(evidence),
+        swapped,
+        original,
+    )
+
+
+def _loops(graphs: Sequence[Graph], arcs: Sequence[Arcs]) -> list[Attribute]:
+    """Having a loop is an attribute like any other."""
+    looped = [side.ends[side.ends[:, 0] == side.ends[:, 1], 0] for side in arcs]
+    if not looped or not all(map(len, looped)):
+        return []
+    codes = [
+        np.bincount(ends, minlength=graph.n).clip(max=1) for ends, graph in zip(looped, graphs, strict=True)
+    ]
+    return [Attribute("self-loops", codes)]

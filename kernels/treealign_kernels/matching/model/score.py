@@ -1,0 +1,160 @@
+"""The one score: ln of the likelihood ratio of a whole matching, against unrelated graphs.
+
+    score = Σ over two matched vertices ln(w / Z)  +  Σ over kept edges ln ρ  +  Σ over pairs ln(evidence)
+            - ln(the number of such matchings) - the cost of the keep rates
+
+Unrelated graphs join two vertices with chance p = x·x′ / Σx, where x is an expected degree. Between two
+matched pairs, the four outcomes get weights w, and Z is their mean in unrelated graphs:
+
+    in both: G·σ·σ′        in A alone: β_a        in B alone: β_b        in neither: 1
+
+It is a function of the matching alone: all else is fitted to it. The tables of the kinds and of the evidence
+are flexible, so each half of the data is scored by a fit to the other half.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Indices, Ints
+from .adjacency import inverse, kept_half_edges, sums_around
+from .evidence.evidence import Evidence
+from .fit import MOST_LEARNT
+from .problem import Problem
+
+MOST_DENSE = 1 - 1e-6  # a chance of an edge; an absent one must stay possible
+
+
+class EdgeWeights(NamedTuple):
+    """ln G, ln β_a and ln β_b."""
+
+    kept: float
+    lost_a: float
+    lost_b: float
+
+
+class Score(NamedTuple):
+    """Each array has the terms of each vertex of A. An edge gives half of its own to either end."""
+
+    edges: Floats  # with their kinds
+    evidence: Floats  # (sources, vertices)
+    prior: Floats  # with the cost of the keep rates
+    weights: EdgeWeights
+    keeps: Floats  # s_a and s_b, among the matched vertices
+
+    @property
+    def terms(self) -> Floats:
+        return self.edges + self.evidence.sum(0) + self.prior
+
+    @property
+    def total(self) -> float:
+        return float(self.terms.sum())
+
+    @property
+    def confirmed(self) -> Floats:
+        """The terms, less what a pair would earn from its evidence alone, as by the number of its row.
+
+        So evidence can pay for the choice of a pair, but only the edges can make a profit.
+        """
+        return self.edges + np.minimum(self.evidence.sum(0) + self.prior, 0)
+
+
+def score(problem: Problem, partner: Indices) -> Score:
+    (a, b), rows = problem.sides, np.flatnonzero(partner >= 0)
+    cols, onto = partner[rows], kept_half_edges(a, b, partner)
+    kept = np.flatnonzero(onto >= 0)
+    tails = a.edges["head"][a.reverse[kept]]
+    kept_at = np.bincount(tails, minlength=len(partner))[rows]
+    lost_a = sums_around(a, (partner >= 0)[a.edges["head"]])[rows] - kept_at
+    lost_b = sums_around(b, (inverse(partner, problem.sizes[1]) >= 0)[b.edges["head"]])[cols] - kept_at
+    counts = np.array([kept_at.sum(), lost_a.sum(), lost_b.sum()]) / 2
+    weights, log_z = _edge_law(problem, rows, cols, counts)
+
+    surprise = np.log(a.edges["surprise"][kept] * b.edges["surprise"][onto[kept]])
+    edges = np.bincount(tails, surprise + _kind_terms(problem, kept, onto[kept]), len(partner)) / 2
+    edges[rows] += (kept_at * weights.kept + lost_a * weights.lost_a + lost_b * weights.lost_b - log_z) / 2
+    evidence, prior = np.zeros((len(problem.evidence), len(partner))), np.zeros(len(partner))
+    for terms, source in zip(evidence, problem.evidence, strict=True):
+        terms[rows] = _evidence_terms(source, rows, cols)
+    found = np.setdiff1d(rows, problem.seeds[:, 0], assume_unique=True)
+    cost = _log_matchings(problem, len(found)) + math.log1p(counts.sum())  # ½ ln(edges) for each rate
+    prior[found if len(found) else rows] = -cost / max(len(found) or len(rows), 1)
+    return Score(edges, evidence, prior, weights, counts[0] / (counts[0] + counts[1:] + 1))
+
+
+def _log_matchings(problem: Problem, size: int) -> float:
+    """Each size is as likely as another, and so is each matching of that size. Seeds are given."""
+    n_a, n_b = (n - len(problem.seeds) for n in problem.sizes)
+    ordered = sum(math.lgamma(n + 1) - math.lgamma(n - size + 1) for n in (n_a, n_b))
+    return math.log(n_a + 1) + ordered - math.lgamma(size + 1)
+
+
+def _edge_law(problem: Problem, rows: Ints, cols: Indices, counts: Floats) -> tuple[EdgeWeights, Floats]:
+    """The weights that fit these counts of kept and lost edges; and for each pair, Σ ln Z over the others.
+
+    Pairs are grouped by their two classes of degree, so the sums cost the square of the number of groups.
+    """
+    if len(rows) < 2:
+        return EdgeWeights(0.0, 0.0, 0.0), np.zeros(len(rows))
+    (a, b), width = problem.sides, len(problem.degrees[1].counts)
+    codes = a.degree_class[rows].astype(np.int64) * width + b.degree_class[cols]
+    sizes = np.bincount(codes)
+    groups = np.flatnonzero(sizes)
+    others = sizes[groups] - np.eye(len(groups))  # how many of each group a member of one group sees
+    chances, surprises = [], []
+    for degrees, classes in zip(problem.degrees, np.divmod(groups, width), strict=True):
+        odds = np.outer(degrees.expected[classes], degrees.expected[classes]) / degrees.total
+        chances.append(np.minimum(odds * (1 + 1 / (degrees.counts.sum() - 1)), MOST_DENSE))  # no loops
+        surprises.append(np.sqrt(1 + 1 / odds))
+    share = sizes[groups] / (len(rows) * (len(rows) - 1))
+    weights = edge_weights(counts, *(float(share @ (chance * others).sum(1)) for chance in chances))
+    (p_a, p_b), (gain, beta_a, beta_b) = chances, np.exp(weights)
+    z = (1 - p_a) * (1 - p_b + beta_b * p_b) + p_a * (
+        beta_a * (1 - p_b) + gain * p_b * np.multiply(*surprises)
+    )
+    by_code = np.zeros(len(sizes))
+    by_code[groups] = (np.log(z) * others).sum(1)
+    return weights, by_code[codes]
+
+
+def edge_weights(counts: Floats, p_a: float, p_b: float) -> EdgeWeights:
+    """At the mean chances p_a and p_b they give the joint law p_a·p_b + e, p_a·(1 - p_b) - e, and so on.
+
+    r is the share of a graph's edges that is kept beyond chance. With none, every weight is 1.
+    """
+    kept, *lost = counts.tolist()
+    r_a, r_b = (
+        max(kept - (kept + own) * p, 0) / ((kept + own) * (1 - p) + 1)
+        for own, p in zip(lost, (p_b, p_a), strict=True)
+    )
+    e = math.sqrt(r_a * r_b * p_a * (1 - p_a) * p_b * (1 - p_b))
+    neither, usual = math.log1p(e / (1 - p_a) / (1 - p_b)), math.log((1 + 1 / p_a) * (1 + 1 / p_b)) / 2
+    return EdgeWeights(
+        math.log1p(e / p_a / p_b) - usual - neither, math.log1p(-r_a) - neither, math.log1p(-r_b) - neither
+    )
+
+
+def _kind_terms(problem: Problem, ours: Ints, theirs: Indices) -> Floats:
+    """ln ρ of each kept half-edge. The two halves of an edge are in the same half of the data."""
+    (a, b), kinds, terms = problem.sides, problem.kinds, np.zeros(len(ours))
+    if kinds.typed or kinds.weighted:
+        odd, rows, cols = np.minimum(ours, a.reverse[ours]) % 2 == 1, a.kind[ours], b.kind[theirs]
+        for half in (odd, ~odd):
+            terms[half] = np.log(kinds.ratios(rows[~half], cols[~half], rows[half], cols[half]))
+    return terms
+
+
+def _evidence_terms(source: Evidence, rows: Ints, cols: Indices) -> Floats:
+    odd, terms, some = rows % 2 == 1, np.empty(len(rows)), slice(None, None, len(rows) // MOST_LEARNT + 1)
+    for half in (odd, ~odd):
+        terms[half] = source.refit(rows[~half][some], cols[~half][some]).log_ratios(rows[half], cols[half])
+    return terms
+
+
+def lead(differences: Floats) -> float:
+    """Σδ / √Σδ²: by how many standard errors one matching beats another, if δ is the gap at each vertex.
+
+    Real noise is not independent from edge to edge, so the raw gap Σδ is far too sure.
+    """
+    return float(differences.sum() / math.sqrt(differences @ differences + 1e-9))

@@ -1,0 +1,1 @@
+"""Message passing: on a moving set of tracked pairs, or on all pairs."""

@@ -1,0 +1,214 @@
+"""Which pairs to track next: a cheap estimate of the beliefs, row by row, as in the product A·P·B.
+
+A pair's *witnesses* are the tracked pairs of its neighbours. One that sends m along edges worth G multiplies
+the pair's odds by 1 + m·G. Witnesses may exclude one another, so their product would be far too large. The
+estimate takes the larger of two lower bounds: 1 + Σ m·G, and Π G^m.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import Floats, Indices, Ints
+from ....compiled.jit import hot_entry, traceable
+from ....compiled.vectors import prefetch
+from ...model.evidence.evidence import NEVER
+from ...model.evidence.fields import attribute_score, rough_log2
+from ...model.priors import PairList, Prior
+from .state import Law, Pairs, Side, block_size, cavity_ratio, fetch_senders
+
+LEVELS, LEVELS_PER_HALVING = 256, 8  # a priority of 2^(-level / 8) is kept in a byte
+WIDEST = 2000  # a vertex of B with more neighbours proposes none of them: the work would be quadratic
+LOG2_E = 1 / math.log(2)
+
+
+class Rules(NamedTuple):
+    least: float  # priority
+    quiet: np.ndarray  # of each row: it keeps the pairs that it has
+    trials: PairList  # pairs to track whatever their priority
+
+
+class Tally(NamedTuple):
+    """A thread's scratch, for the vertices of B that one row touches."""
+
+    slot: Indices  # of each vertex of B, or -1 between rows
+    touched: Indices  # by slot
+    linear: Floats  # Σ m·G
+    logs: Floats  # Σ m·log2 G; then log2 of the priority
+
+
+class Proposals(NamedTuple):
+    """The pairs of some rows, in order."""
+
+    partner: Indices
+    level: np.ndarray  # uint8
+
+
+@traceable
+def pair_cost(rows: int, cols: int) -> int:
+    """Its share of a round's time and memory, in floats: a record, its block, and the messages it sends."""
+    return 16 + block_size(rows, cols) + rows * cols // 2
+
+
+@traceable
+def _touch(j: int, count: int, b: Side, tally: Tally) -> int:
+    """Give j a slot if it has none. Returns the number of slots in use."""
+    if tally.slot[j] >= 0:
+        return count
+    prefetch(b.vertices, j)
+    tally.slot[j], tally.touched[count], tally.linear[count], tally.logs[count] = count, j, 0.0, 0.0
+    return count + 1
+
+
+@traceable
+def _add_witnesses(i: int, a: Side, b: Side, old: Pairs, law: Law, rules: Rules, tally: Tally) -> int:
+    count = 0
+    for e in range(a.start[i], a.start[i + 1]):
+        edge = a.edges[e]
+        rows, r, gain = edge.degree, edge.place, law.gain * edge.surprise
+        for q in range(old.start[edge.head], old.start[edge.head + 1]):
+            sender = old.records[q]
+            odds, first, cols, offset = float(sender.odds), sender.first, sender.cols, sender.offset
+            if odds * law.boost < rules.least or cols > WIDEST:
+                continue
+            for c in range(cols):
+                x = odds * cavity_ratio(old.cavities, offset, rows, cols, r, c)
+                if x < rules.least:
+                    continue
+                j, message, worth = b.edges[first + c].head, x / (1 + x), gain * b.edges[first + c].surprise
+                if law.kind_ratio.size > 1:
+                    worth *= law.kind_ratio[a.kind[e], b.reverse_kind[first + c]]
+                count = _touch(j, count, b, tally)
+                tally.linear[tally.slot[j]] += message * worth
+                tally.logs[tally.slot[j]] += message * rough_log2(1 + worth * law.boost)
+    return count
+
+
+@traceable
+def _estimate(
+    i: int, count: int, a: Side, b: Side, law: Law, prior: Prior, rules: Rules, tally: Tally
+) -> int:
+    """Turn the witnesses into beliefs, as far as they can be told without solving a block."""
+    logs = tally.logs
+    for t in range(count):
+        logs[t] = max(rough_log2(1 + tally.linear[t]), logs[t])
+    for p in range(rules.trials.start[i], rules.trials.start[i + 1]):
+        count = _touch(rules.trials.partner[p], count, b, tally)
+    for p in range(prior.listed.start[i], prior.listed.start[i + 1]):
+        if prior.score[p] >= 0:
+            count = _touch(prior.listed.partner[p], count, b, tally)
+        if tally.slot[prior.listed.partner[p]] >= 0:
+            logs[tally.slot[prior.listed.partner[p]]] += LOG2_E * prior.score[p]
+    top, own = 0.0, a.vertices[i]
+    for t in range(count):
+        other = b.vertices[tally.touched[t]]
+        unary = law.degree_score[own.degree_class, other.degree_class] + own.appeal + other.appeal
+        logs[t] += LOG2_E * (unary + attribute_score(prior.fields, i, tally.touched[t]))
+        top = max(top, logs[t])
+    total = _rough_exp2(-top)
+    for t in range(count):
+        total += _rough_exp2(logs[t] - top)
+    top += rough_log2(total)
+    for t in range(count):
+        logs[t] -= top
+    for p in range(rules.trials.start[i], rules.trials.start[i + 1]):
+        if logs[tally.slot[rules.trials.partner[p]]] > NEVER:
+            logs[tally.slot[rules.trials.partner[p]]] = 0.0
+    return count
+
+
+@traceable
+def _rough_exp2(x: float) -> float:
+    return float(np.int32((max(x, -120.0) + 127) * 2.0**23).view(np.float32))
+
+
+@hot_entry
+def propose(
+    first: int,
+    stop: int,
+    a: Side,
+    b: Side,
+    old: Pairs,
+    law: Law,
+    prior: Prior,
+    rules: Rules,
+    tally: Tally,
+    counts: Indices,
+    out: Proposals,
+) -> tuple[int, int]:
+    """List the hopeful pairs of rows `first` to `stop` - 1, and count them.
+
+    Returns the row where it stopped, which is short of `stop` if `out` is full, and the pairs listed.
+    """
+    used, least, quiet = 0, math.log2(rules.least), rules.quiet
+    for i in range(first, stop):
+        for stage in range(3):
+            ahead = i + 3 - stage
+            if ahead < stop and not quiet[ahead]:
+                fetch_senders(ahead, stage, a, b, old, rules.least / law.boost)
+        count = 0
+        if not quiet[i] and prior.seed_a[i] < 0:
+            count = _estimate(
+                i, _add_witnesses(i, a, b, old, law, rules, tally), a, b, law, prior, rules, tally
+            )
+        for p in range(old.start[i], old.start[i + 1]):
+            j, belief = old.records[p].partner, rough_log2(old.records[p].odds / (1 + old.records[p].odds))
+            if tally.slot[j] < 0:
+                tally.touched[count], tally.logs[count] = j, belief
+                count += 1
+            else:
+                tally.logs[tally.slot[j]] = max(tally.logs[tally.slot[j]], belief)
+        for t in range(count):
+            tally.slot[tally.touched[t]] = -1
+        if used + count > len(out.partner):
+            return i, used
+        before = used
+        for t in range(count):
+            out.partner[used] = tally.touched[t]
+            out.level[used] = int(min(max(-tally.logs[t] * LEVELS_PER_HALVING, 0), LEVELS - 1))
+            used += tally.logs[t] >= least
+        counts[i] = used - before
+    return stop, used
+
+
+@hot_entry
+def add_costs(
+    first: int, stop: int, a: Side, b: Side, counts: Indices, listed: Proposals, costs: Ints
+) -> None:
+    read = 0
+    for i in range(first, stop):
+        for p in range(read, read + counts[i]):
+            j = listed.partner[p]
+            costs[listed.level[p]] += pair_cost(a.start[i + 1] - a.start[i], b.start[j + 1] - b.start[j])
+        read += counts[i]
+
+
+@hot_entry
+def select(
+    first: int,
+    stop: int,
+    a: Side,
+    b: Side,
+    counts: Indices,
+    listed: Proposals,
+    last: int,
+    at: int,
+    new: Pairs,
+) -> int:
+    """Track the pairs up to a level, from record `at` on. Returns the floats that their blocks need.
+
+    Their offsets count from the first of them.
+    """
+    read = floats = 0
+    for i in range(first, stop):
+        for p in range(read, read + counts[i]):
+            if listed.level[p] <= last:
+                j, pair = listed.partner[p], new.records[at]
+                pair.partner, pair.first, pair.cols = j, b.start[j], b.start[j + 1] - b.start[j]
+                pair.offset = floats
+                floats += block_size(a.start[i + 1] - a.start[i], pair.cols)
+                at += 1
+        read += counts[i]
+        new.start[i + 1] = at
+    return floats

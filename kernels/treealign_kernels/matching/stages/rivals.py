@@ -1,0 +1,86 @@
+"""Search again with the answer's pairs banned. What is found is either chance, or another answer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ..model.beliefs import joined
+from ..model.problem import Problem
+from ..model.score import lead, score
+from .budgets import is_small
+from .growth import has_caught
+from .lookalikes import lookalike_pairs
+from .regrowth import grown_on, refined
+from .significance import LEAD, MARGIN, NULL_SHARE, is_beyond_doubt, null_share, seeds_agree
+from .state import Answer, Settings, Start, State
+
+PROBE_ROUNDS = 3  # beyond those that the answer took to catch
+# A probe that gets less than this share of the answer's score on its own vertices is no image of it. In
+# small graphs, images still run into one another at that point. Many seeds lend any probe their edges.
+PROBE_SHARE = {"small": 0.55, "large": 0.7, "seeded": 0.95}
+PROBE_LEAD = 8.0  # over a probe, for that to be a null run too
+# An answer that expects this share of the vertices to be right is no patchwork, so its equals are images.
+DISTINCT, MOST_SEARCHES = 0.9, {True: 8, False: 3}
+LEAST_SUPPORT = 10 * MARGIN  # of an answer that has not caught, for a null run to be worth its time
+HELD = 0.9  # of the answer's s: a null run must lock as readily into a wrong matching
+
+
+class Probe(NamedTuple):
+    """A few rounds from a start. Where both believe a pair: its terms of the edges, and the answer's."""
+
+    early: Answer
+    own: Floats
+    answers: Floats
+
+
+def probe(problem: Problem, start: Start, answer: Answer, settings: Settings) -> Probe:
+    plan = start.plan._replace(most_rounds=answer.rounds_to_catch + PROBE_ROUNDS)
+    early = start.run(problem, start.fit, plan, settings)
+    both = (np.minimum(early.probability, answer.probability) > 0.5) & has_caught(problem, early.confidence)
+    found = both.copy()
+    found[problem.seeds[:, 0]] = False
+    if not found.any():
+        return Probe(early, np.zeros(0), np.zeros(0))
+    own, answers = (score(problem, np.where(both, one.partner, -1)).edges[found] for one in (early, answer))
+    return Probe(early, own, answers)
+
+
+def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
+    """Until a search is beaten by all the answers so far. If none is, they are all chance."""
+    first, answers, seeded = state.answers[0], list(state.answers), seeds_agree(problem)
+    sure = seeded or is_beyond_doubt(problem, first)
+    positive, s = sure or first.score.confirmed.sum() > MARGIN, HELD * first.fit.keeps.max()
+    if not sure and not has_caught(problem, first.confidence) and first.support.sum() < LEAST_SUPPORT:
+        return state
+    if not sure and (share := null_share(first, state.null_support)) >= NULL_SHARE:
+        return state._replace(by_chance=share if state.null_support else 1.0)  # as an earlier null run showed
+    probe_share = PROBE_SHARE[
+        "seeded" if seeded else "small" if is_small(problem, settings.effort) else "large"
+    ]
+    distinct = sure or first.confidence > DISTINCT * problem.sizes[0]
+    for _ in range(MOST_SEARCHES[distinct]):
+        banned = lookalike_pairs(joined([answer.likely() for answer in answers]), *first.colours)
+        plan = state.start.plan._replace(banned=banned, s=max(s, state.start.plan.s), lowest_s=s)
+        start = state.start._replace(plan=plan)
+        if positive:
+            early, own, ours = probe(problem, start, first, settings)
+            poor = own.sum() <= probe_share * ours.sum() or early.score.confirmed.sum() < 0
+            if poor and not is_beyond_doubt(problem, early) and (sure or lead(ours - own) > PROBE_LEAD):
+                return state._replace(answers=tuple(answers), significant=True, by_chance=0.0)
+        # A wrong matching can dip and then recover, so a null run must not stop sooner than the answer did.
+        start = start._replace(plan=plan._replace(least_rounds=0 if positive else first.rounds - 1))
+        null = refined(problem, start, start.run(problem, start.fit, plan, settings), settings)
+        worst = min(answers, key=lambda answer: answer.support.sum())
+        share, ahead = null_share(worst, null.support.sum()), lead(worst.support - null.support)
+        needed = LEAD["negative" if not positive else "rivals" if answers[1:] else "positive"]
+        if share < NULL_SHARE and (sure or ahead > needed) and not is_beyond_doubt(problem, null):
+            return state._replace(answers=tuple(answers), significant=True, by_chance=0.0)
+        if not positive or share < NULL_SHARE * (not sure):
+            break
+        lifted = grown_on(problem, null, null.fit, state.start, settings)  # two answers may share pairs
+        answers.append(refined(problem, state.start, lifted, settings))
+    if sure:
+        return state._replace(answers=tuple(answers), significant=True, by_chance=0.0)
+    trust = min((1 - share) * min(max(ahead, 0) / needed, 1) ** 2, 1 / len(answers))
+    return state._replace(by_chance=1 - trust, null_support=max(null.support.sum(), state.null_support))

@@ -1,0 +1,42 @@
+"""Keep the evidence that raises the score, whichever start the answer came from."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.fit import refit, with_nearest
+from ..model.problem import Problem
+from .regrowth import grown_on, refined
+from .significance import MARGIN
+from .state import Answer, Settings, State
+
+USEFUL = 0.2  # nats for each pair; a small graph has too few pairs to add up to the margin
+
+
+def worths(answer: Answer) -> list[float]:
+    """What each source of evidence adds to the score of a pair, in nats."""
+    return (answer.score.evidence.sum(1) / max(np.count_nonzero(answer.placed >= 0), 1)).tolist()
+
+
+def sift_evidence(problem: Problem, state: State, settings: Settings) -> State:
+    """If that brings in a source that the start ignored, the answers grow on with it."""
+    best = state.answers[0]
+    gains = zip(problem.evidence, best.score.evidence.sum(1), worths(best), strict=True)
+    useful = {
+        source: worth for source, gain, worth in gains if gain > MARGIN or worth > USEFUL or not source.learnt
+    }
+    names, before = ({source.name for source in some} for some in (useful, best.fit.evidence))
+    if names == before or not state.significant:
+        return state
+    answers = []
+    for answer in state.answers:
+        fit = refit(problem, answer.fit._replace(evidence=tuple(useful)), answer.believed)
+        if names <= before:
+            answers.append(
+                replace(answer, fit=fit._replace(nearest=fit.nearest if useful else fit.nearest[:0]))
+            )
+        else:
+            fit = with_nearest(fit, list(useful.values()), settings.rng)
+            grown = grown_on(problem, answer, fit, state.start, settings)
+            answers.append(refined(problem, state.start, grown, settings))
+    return state._replace(answers=tuple(answers))

@@ -1,0 +1,73 @@
+"""Whether an answer is more than unrelated graphs would give, and which seeds it contradicts.
+
+In random graphs with these degrees, e^score has mean 1 at most, summed over all matchings. So a score above
+t has a chance below e^-t. Real graphs are not like that: unrelated ones share their cliques, lattices or
+factors. What those are worth shows in a *null run*, the same search with the answer's pairs banned.
+"""
+
+import numpy as np
+
+from ...arrays import Floats32, Indices
+from ..model.adjacency import kept_half_edges, sums_around
+from ..model.problem import Problem
+from ..model.score import score
+from .state import Answer
+
+MARGIN = 10.0  # nats: a chance of 1 in 20,000
+# Of an answer's support. Null runs on unrelated graphs get more, and so do its mirror images.
+NULL_SHARE = 0.65
+# Over a null run, in standard errors, by the answer's score. Without a positive one, luck alone decides
+# whether a hundred wrong pairs fade; and of several null runs, one is likelier to be poor.
+LEAD = {"positive": 4.0, "rivals": 6.0, "negative": 10.0}
+DISPERSION = 1.25  # times the binomial variance; random graphs of a few hundred vertices stay below it
+CONTRADICTED = 1e-3  # the chance that a right seed keeps so few edges
+
+
+def is_beyond_doubt(problem: Problem, answer: Answer) -> bool:
+    """The score is positive even without the share of the edges that lie on short cycles."""
+    terms = answer.score
+    return terms.confirmed.sum() - problem.cycle_share * max(terms.edges.sum(), 0) > MARGIN
+
+
+def fits_the_model(problem: Problem, answer: Answer) -> bool:
+    """Whether edges are lost independently: the kept ones at a vertex then vary as a binomial count.
+
+    Real noise varies more, and so does a matching of which whole parts are wrong.
+    """
+    (a, b), partner = problem.sides, answer.placed
+    kept = sums_around(a, kept_half_edges(a, b, partner) >= 0)[partner >= 0]
+    edges = sums_around(a, partner[a.edges["head"]] >= 0)[partner >= 0]
+    rate = kept.sum() / (edges.sum() + 1)
+    return ((kept - rate * edges) ** 2).sum() <= DISPERSION * (edges.sum() + 1) * rate * (1 - rate)
+
+
+def seeds_agree(problem: Problem) -> bool:
+    """The edges among the seeds relate the graphs. No search chose those pairs, so cliques do not help."""
+    partner = np.full(problem.sizes[0], -1, np.int32)
+    partner[problem.seeds[:, 0]] = problem.seeds[:, 1]
+    return len(problem.seeds) > 1 and score(problem, partner).confirmed.sum() > MARGIN
+
+
+def null_share(answer: Answer, null_support: float) -> float:
+    """How much of the answer's support a null run has, from 0 to 1."""
+    return float(np.clip((max(null_support, 0) + MARGIN) / (max(answer.support.sum(), 0) + 1e-9), 0, 1))
+
+
+def contradicted_seeds(problem: Problem, partner: Indices, probability: Floats32) -> np.ndarray:
+    """For each seed: of its edges to surely matched vertices, it keeps too few to be right."""
+    seeds = problem.seeds
+    if not len(seeds):
+        return np.zeros(0, bool)
+    from scipy.special import bdtr
+
+    (a, b), sure = problem.sides, np.where(probability > 0.5, partner, -1)
+    sure_b = np.bincount(sure[sure >= 0], minlength=problem.sizes[1]) > 0
+
+    kept = sums_around(a, kept_half_edges(a, b, sure) >= 0)
+    inside = sums_around(a, sure[a.edges["head"]] >= 0), sums_around(b, sure_b[b.edges["head"]])
+    chance, few = np.ones(len(seeds)), np.ones(len(seeds), bool)
+    for edges, matched, vertices in zip(inside, (sure >= 0, sure_b), seeds.T, strict=True):
+        rate = min(kept.sum() / (edges[matched].sum() + 1), 0.9)
+        chance *= bdtr(kept[seeds[:, 0]], edges[vertices], rate)
+        few &= kept[seeds[:, 0]] <= rate * edges[vertices] / 2
+    return few & (chance < CONTRADICTED)

@@ -1,0 +1,58 @@
+"""The starts, in order of cost. A new one is a function like `grow`, and an entry in `starts`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ..model.beliefs import NO_BELIEFS
+from ..model.evidence.evidence import Evidence
+from ..model.fit import Fit, first_fit
+from ..model.problem import Problem
+from .all_pairs import from_all_pairs, is_random_like
+from .budgets import hub_budgets, is_small
+from .growth import grow
+from .significance import is_beyond_doubt
+from .state import Answer, Plan, Settings, Start
+
+KNOWN_S = 0.6  # where seeds or evidence start the search: the true s is soon learnt
+HUB_S = 0.8  # a high s catches soonest
+STIRRED = 20  # expected pairs. If two budgets lead to fewer, right or wrong, a third finds nothing either
+MOST_ALONE = 6  # sources of evidence that get a start each
+
+
+def starts(problem: Problem, settings: Settings) -> Iterator[Start]:
+    """The cheap ones come with all evidence, with none, and with each source alone: any may mislead."""
+    budgets, small = hub_budgets(problem, settings.effort), is_small(problem, settings.effort)
+    stated = [source for source in problem.evidence if not source.learnt]
+    learnt = [source for source in problem.evidence if source.learnt]
+    full = first_fit(problem, problem.evidence, settings.rng)
+    bare = not problem.evidence and not len(problem.seeds)
+    from_hubs = _if_easy if small and bare and is_random_like(problem) else grow
+
+    def cheap(name: str, evidence: Sequence[Evidence]) -> Iterator[Start]:
+        fit = full if len(evidence) == len(problem.evidence) else first_fit(problem, evidence, settings.rng)
+        if len(fit.nearest) or stated or len(problem.seeds):
+            yield Start(f"known pairs{name}", grow, fit, Plan(budgets[0], KNOWN_S))
+        yield Start(f"hubs{name}", from_hubs, fit, Plan(budgets[0], HUB_S, hubs=True))
+
+    first, *later = cheap("", problem.evidence)
+    yield first
+    if learnt:
+        yield from (start._replace(always=True) for start in cheap(", edges alone", stated))
+    yield from later
+    for source in learnt[:MOST_ALONE] if len(learnt) > 1 else ():
+        yield next(cheap(f", {source.name} alone", [source, *stated]))
+    if small:
+        yield Start("all pairs", from_all_pairs, full, Plan(budgets[0], 0.0))
+    for k, budget in enumerate(budgets[1:]):
+        least = STIRRED / settings.effort**2 * (k > 0)
+        yield Start("more hubs", grow, full, Plan(budget, HUB_S, hubs=True), least)
+
+
+def _if_easy(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -> Answer:
+    """A growth that gives nothing unless it is beyond doubt. Otherwise all pairs do better, and cost less."""
+    answer = grow(problem, fit, plan, settings)
+    return (
+        answer
+        if len(plan.banned) or is_beyond_doubt(problem, answer)
+        else replace(answer, beliefs=NO_BELIEFS)
+    )
