@@ -1,12 +1,11 @@
 """Measure speed and memory, and regenerate the tables of docs/performance.md.
 
-python benchmarks/performance.py --peer PATH --release FOLDER --write
+python benchmarks/performance.py --peer PATH --write
 """
 
 import argparse
 from pathlib import Path
 
-import against_release
 import kernel_speed
 import sweep_speed
 from timing import publish
@@ -16,7 +15,6 @@ SECTIONS = {
     function.__name__: function
     for function in (
         kernel_speed.graphs,
-        against_release.release,
         kernel_speed.scale,
         kernel_speed.trees,
         sweep_speed.start,
@@ -31,7 +29,6 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--peer", type=Path, help="the binary of the authors' C program")
-    parser.add_argument("--release", type=Path, help="a checkout of the release to time against")
     parser.add_argument("--seeds", type=int, default=3, help="graphs for the C program in each case")
     parser.add_argument(
         "--patience", type=float, default=25, help="seconds after which a run of it is extrapolated"

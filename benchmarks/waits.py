@@ -1,6 +1,6 @@
-"""The waits that a user feels: the first sweep, --dry-run and the report, against an earlier release.
+"""The waits that a user feels: the first align, the first sweep, --dry-run and the report.
 
-python benchmarks/waits.py --release PATH --write
+python benchmarks/waits.py [--release PATH | --write]
 """
 
 import argparse
@@ -87,6 +87,12 @@ def _estimated_hours(install: Install) -> float:
 
 def rows(installs: list[Install]) -> Iterator[list[object]]:
     """The installs take turns, so that both meet the same load."""
+    for install in installs:
+        install.run("generate", "--n", "500", "--lam", "4", "--s", "0.8", "--out", ".")
+    for label in ("`align` on 500 vertices, nothing compiled", "The same again"):
+        yield [label, *(install.run("align", "a.txt", "b.txt") for install in installs)]
+    for install in installs:
+        install.forget_kernels()
     yield [
         "`sweep quick --dry-run`, nothing compiled",
         *(it.run("sweep", "quick", "--dry-run") for it in installs),
@@ -113,10 +119,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--release", type=Path, help="a checkout of the release to compare with")
-    parser.add_argument("--write", action="store_true", help="update the docs")
+    one = parser.add_mutually_exclusive_group()  # the manual has no ratios to a release
+    one.add_argument("--release", type=Path, help="a checkout of the release to compare with")
+    one.add_argument("--write", action="store_true", help="update the docs")
     options = parser.parse_args()
-    sources = ({"Release": options.release.absolute()} if options.release else {}) | {"Now": ROOT.absolute()}
+    sources = ({"Release": options.release.absolute()} if options.release else {}) | {"Time": ROOT.absolute()}
     with tempfile.TemporaryDirectory() as name:
         installs = [Install(source, Path(name, label)) for label, source in sources.items()]
         text = table(["Wall time (CPU time)", *sources], list(rows(installs)))

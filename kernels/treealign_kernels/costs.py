@@ -14,8 +14,9 @@ from .blocks.large import LAYER_BUDGET
 from .blocks.rows import scratch_size
 from .compiled.jit import entry
 from .compiled.vectors import LANES
-from .graph.graph import Graph
-from .matching.stages.budgets import usual_work
+from .graph.chance import matched_edges
+from .graph.graph import Pair
+from .matching.stages.budgets import usual_seconds
 from .models.model import Model
 from .scores.schedule import Schedule
 from .trees.divergence import draw_pair, tree_key
@@ -29,7 +30,6 @@ WIDE, WIDE_TREE = 3.9, 1e4  # a wide multiply-add as a factor; the vertices of a
 DIAGNOSTICS = 70e-9  # per vector of scores
 RUN, ROUND, HALF_EDGE = 300e-6, 270e-6, 20e-9
 GENERATION, VERTEX, WEIGHTED_SAMPLE = 2e-6, 50e-9, 100e-6
-MATCHING_RUN, MATCHING_WORK = 0.2, 1e-8  # the second is for each unit of matching.budgets
 GENERAL = 1.6  # a general model's rescaling, as a factor
 PILOT_VERTICES, PILOT_SAMPLES = 2_000_000, 300
 PROBE_SIZE, PROBE_PASSES, PROBES = 2048, 64, 1500
@@ -87,9 +87,11 @@ def graph_seconds(plan: Schedule, diagnostics: bool = False) -> float:
     return float(RUN + len(plan.rounds) * each_round + blocks)
 
 
-def matching_seconds(a: Graph, b: Graph, scale: float) -> float:
-    """Roughly, for graphs `scale` times these: how many rounds it needs shows only as it runs."""
-    return MATCHING_RUN + MATCHING_WORK * usual_work(a, b, scale)
+def matching_seconds(pair: Pair, scale: float, seeded: bool) -> float:
+    """For graphs `scale` times these. The truth says how hard they are; seeds make any pair easy."""
+    a, b, truth = pair
+    correlation = matched_edges(a, b, truth) / math.sqrt(max(len(a.edges) * len(b.edges), 1))
+    return usual_seconds(a, b, scale, 1.0 if seeded else correlation)
 
 
 def _generation_sizes(model: Model, depth: int) -> Floats:

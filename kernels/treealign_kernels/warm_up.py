@@ -4,17 +4,12 @@ python -m treealign_kernels.warm_up STEP...
 """
 
 import gc
-import hashlib
 import os
 import sys
 from collections.abc import Callable
-from pathlib import Path
-
-from llvmlite import binding
-from numba import config
 
 from . import costs
-from .compiled.cache import cache_folder
+from .compiled.cache import stamp
 from .matching import method
 from .models.catalogue import build_model
 from .scores.observables import observe
@@ -44,15 +39,9 @@ STEPS: dict[str, Callable[[], object]] = {
     "weighted-trees": lambda: tally_samples(
         build_model(POINT | {"weights": "gaussian", "rho": 0.5}), 1, 0, range(1)
     ),
+    "matching-blocks": method.compile_blocks,
     "matching": method.compile_kernels,
 }
-
-
-def stamp(step: str) -> Path | None:
-    """The file that says that a step is in the cache for this CPU and Python. None if there is no cache."""
-    target = binding.get_host_cpu_name(), config.CPU_NAME, config.CPU_FEATURES, sys.version_info[:2], __file__
-    folder = cache_folder()
-    return folder / f"{step}-{hashlib.sha256(repr(target).encode()).hexdigest()[:8]}.done" if folder else None
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ def correlated_pair(
     n = vertices(model, None if n is None else checks.whole("n", n, 1, 2**31 - 1))
     with blaming():
         model.edges.check(n)
-        if (needed := BYTES_PER_ITEM * n * (1 + model.edges.mean_degree)) > (free := machine.memory()):
+        if (needed := BYTES_PER_ITEM * n * (1 + model.edges.mean_degree)) > (free := machine.own_memory()):
             raise InputError(
                 f"this pair needs about {units.size(needed)}, and {units.size(free)} is free; lower n"
             )

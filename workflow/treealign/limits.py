@@ -29,7 +29,8 @@ def check_degrees(model: Model) -> None:
 
 
 def check_memory(needed: float, cure: str) -> None:
-    if needed > (free := machine.memory()):
+    if needed > (free := machine.own_memory()):
+        cure = f"raise `ulimit -v`, or {cure}" if needed <= machine.memory() else cure
         raise InputError(
             f"this needs about {units.size(needed)} of memory, and {units.size(free)} is free; {cure}"
         )

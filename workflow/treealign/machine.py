@@ -1,6 +1,7 @@
 """The cores and memory that this process may really use."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,6 +21,22 @@ def memory(root: Path = Path("/")) -> int:
     """In bytes."""
     limits = _cgroup_values(root, "memory", ["memory.max"], ["memory.limit_in_bytes"])
     return min([psutil.virtual_memory().available, *(words[0] for words in limits)])
+
+
+def address_space() -> float:
+    """The bytes that each process may still map under `ulimit -v`, if it is as large as this one."""
+    process = psutil.Process()
+    if (
+        not hasattr(process, "rlimit")
+        or (limit := process.rlimit(psutil.RLIMIT_AS)[0]) == psutil.RLIM_INFINITY
+    ):
+        return math.inf
+    return max(limit - process.memory_info().vms, 0)
+
+
+def own_memory() -> float:
+    """In bytes, for this process alone."""
+    return min(memory(), address_space())
 
 
 def _cgroup_values(

@@ -5,6 +5,7 @@ import functools
 import hashlib
 import os
 import pickle
+import sys
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -13,6 +14,8 @@ from typing import Any
 
 import filelock
 import numba
+from llvmlite import binding
+from numba import config
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.serialize import dumps
 
@@ -89,3 +92,10 @@ def caching(dispatcher: Any) -> Iterator[None]:
             finally:
                 numba.config.CACHE_DIR = previous
         yield
+
+
+def stamp(step: str) -> Path | None:
+    """The file that says that a step is in the cache for this CPU and Python. None if there is no cache."""
+    target = binding.get_host_cpu_name(), config.CPU_NAME, config.CPU_FEATURES, sys.version_info[:2], __file__
+    folder = cache_folder()
+    return folder / f"{step}-{hashlib.sha256(repr(target).encode()).hexdigest()[:8]}.done" if folder else None

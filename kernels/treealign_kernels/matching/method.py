@@ -14,9 +14,12 @@ from ..streams import stream
 from .journal import Journal, Step
 from .model.adjacency import kept_half_edges
 from .model.beliefs import Beliefs
-from .model.fit import kept_kinds
+from .model.fit import first_fit, kept_kinds
+from .model.priors import prior_of
 from .model.problem import Given, Problem, pose
 from .model.score import score
+from .rounds.tracked.rates import Model
+from .rounds.tracked.rounds import Tracker
 from .search import search
 from .stages.assignment import assign
 from .stages.fusion import shared_with_rivals
@@ -146,6 +149,15 @@ def _findings(
             Step("assign", time.perf_counter() - started, total, float(chances.sum(dtype=float))),
         ],
     )
+
+
+def compile_blocks() -> None:
+    """The kernel that takes longest, for a second process to compile while the first begins with the rest."""
+    rng, edge = stream("matching", 0), Graph(2, np.array([[0, 1]]))
+    problem = pose(edge, edge, Given(), rng, Team(1))
+    fit = first_fit(problem, (), rng)
+    model = Model(problem, fit, 0.5, (0.0, 1.0))
+    Tracker(problem, model, prior_of(problem, fit), fit.kind_ratio, Team(1)).compile_blocks()
 
 
 def compile_kernels() -> None:

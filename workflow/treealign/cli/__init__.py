@@ -1,5 +1,7 @@
 """The `treealign` command. Results go to standard output, and everything else to standard error."""
 
+import atexit
+import gc
 import importlib
 import logging
 import os
@@ -12,6 +14,7 @@ from .arguments import parser
 from .stopping import Farewell
 
 log = logging.getLogger("treealign")
+COLLECT_EVERY = 1_000_000  # objects. At Python's 700, collecting takes a tenth of importing and compiling
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,6 +27,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if arguments is None:  # the process is ours, and not a caller's
             farewell.enforce()
+            if options.command == "align":
+                gc.set_threshold(COLLECT_EVERY)
+                atexit.register(gc.freeze)  # or the last collection visits every object of the libraries
         getattr(importlib.import_module(f".{options.module}", __name__), options.command)(options)
         sys.stdout.flush()
     except (InputError, WorkError) as error:

@@ -27,6 +27,7 @@ from ..pairs.aligning import align as align_graphs
 from ..pairs.candidates import ranks_of_truth
 from ..pairs.record import Record
 from ..pairs.result import Alignment
+from .compiling import compiling_aside
 from .generate_options import model_parameters
 
 log = logging.getLogger("treealign")
@@ -36,6 +37,11 @@ NAMED_TYPES = 12  # in the summary, the commonest first
 
 def align(options: Namespace) -> None:
     _check_outputs(options)
+    with compiling_aside(options.method == "matching"):
+        _align(options)
+
+
+def _align(options: Namespace) -> None:
     a, b = _read_graphs(options)
     chosen = {name: getattr(options, name) for name in PASSED_ON}
     if options.attributes:

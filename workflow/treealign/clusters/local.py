@@ -36,7 +36,8 @@ class LocalSite(Site):
         if not hasattr(self, "client"):
             self.size = max(min(self.cores, int(self.memory * USABLE // (demand.memory + WORKER_BYTES))), 1)
             self.threads = max(min(self.cores, machine.cores()) // self.size, 1)
-        check_fit(demand, max(self.memory, 1) / self.size, "use a cluster")
+        each = min(self.memory / self.size, machine.address_space() + WORKER_BYTES)
+        check_fit(demand, max(each, 1), "use a cluster")
 
     def describe(self) -> Iterator[str]:
         yield f"workers: {self.size}, with {self.threads} thread(s) and {units.size(self.memory / self.size)}"

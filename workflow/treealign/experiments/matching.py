@@ -96,9 +96,10 @@ class MatchingExperiment(RunExperiment):
 
     def pilot(self, request: Request, point: Mapping[str, Any]) -> tuple[float, float]:
         """The user's aligner is priced as ours, for want of better."""
-        _, (a, b, _), scale = pilot_pair(request, point)
+        _, pair, scale = pilot_pair(request, point)
         effort = request.model.get("effort", 1.0)
-        return costs.matching_seconds(a, b, scale) * effort, memory_needed(a, b, 1, effort, scale) * SPREAD
+        seconds = costs.matching_seconds(pair, scale, point.get("known", 0) > 0) * effort
+        return seconds, memory_needed(pair.a, pair.b, 1, effort, scale) * SPREAD
 
     def run(self, task: Runs, cell: Mapping[str, Any], threads: int, room: float) -> Mapping[str, Any]:
         _, pair = task.draw(cell)

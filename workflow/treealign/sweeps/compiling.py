@@ -14,7 +14,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 from treealign_kernels import warm_up
-from treealign_kernels.compiled.cache import cache_folder
+from treealign_kernels.compiled.cache import cache_folder, stamp
 
 from .. import machine
 from ..experiments import EXPERIMENTS
@@ -84,14 +84,16 @@ class Compilation:
 
 def compile_kernels() -> None:
     """Those of every table, as before a run of the tests."""
-    with Compilation([["graph-pilot", "scores"], ["tree-pilot", "trees"], ["matching"]]) as compilation:
+    with Compilation(
+        [["graph-pilot", "scores"], ["tree-pilot", "trees"], ["matching-blocks", "matching"]]
+    ) as compilation:
         compilation.wait()
 
 
 def _is_missing(step: str) -> bool:
     """Without a cache there is nothing to prepare."""
-    stamp = warm_up.stamp(step)
-    return bool(stamp and not stamp.exists())
+    done = stamp(step)
+    return bool(done and not done.exists())
 
 
 def _kernels_in_cache() -> int:

@@ -1,5 +1,7 @@
 """How far a graph is from a tree."""
 
+import math
+
 import numpy as np
 
 from ...arrays import Indices
@@ -7,7 +9,7 @@ from ...compiled.jit import hot_entry
 from .adjacency import Adjacency, find
 
 SAMPLES, STEPS = 1000, 24  # edges, for an error of 0.015; and neighbours of each end to look through
-DENSE = 0.05  # where fewer random edges than this would miss a short cycle, the graph is all cycles
+DENSE = 0.85  # if more random edges than this share would close one, the graph counts as all cycles
 
 
 def short_cycle_share(side: Adjacency, rng: np.random.Generator) -> float:
@@ -17,7 +19,8 @@ def short_cycle_share(side: Adjacency, rng: np.random.Generator) -> float:
     picks, heads = rng.integers(len(side.edges), size=SAMPLES), side.edges["head"]
     ours, theirs = heads[picks], heads[side.reverse[picks]]
     seen, by_chance = (_close_cycles(side, ours, ends) / SAMPLES for ends in (theirs, np.roll(theirs, 1)))
-    return max(1 - (1 - seen) / (1 - by_chance + DENSE * by_chance), 0.0)
+    error = 2 * math.sqrt((seen * (1 - seen) + by_chance * (1 - by_chance)) / SAMPLES)
+    return max((seen - by_chance - error) / (1 - by_chance + 1e-9), (by_chance - DENSE) / (1 - DENSE), 0.0)
 
 
 @hot_entry

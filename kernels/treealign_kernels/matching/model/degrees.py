@@ -79,7 +79,7 @@ def degree_ratios(
     return tables[0], tables[1]
 
 
-def over_margins(joint: Floats, rows: Floats, cols: Floats) -> Floats:
+def over_margins(joint: np.ndarray, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
     """Scale a joint law to these margins, and divide it by their product. All may be stacks."""
     rows, cols = (
         (rows / rows.sum(-1, keepdims=True))[..., None],

@@ -54,59 +54,65 @@ class Kinds:
         """The kind of each end; and of each kind, the type and the classes of the weights out and in."""
         out, base = _rank_classes(weights, self.classes), self.classes + 1
         back = out.reshape(-1, 2)[:, ::-1].ravel()
-        codes, kinds, counts = np.unique(
-            (types * base + out) * base + back, return_inverse=True, return_counts=True
-        )
-        order = np.argsort(
-            -counts, kind="stable"
-        )  # so that the entries of ρ that are read most share a cache
-        codes, kinds = codes[order], np.argsort(order)[kinds]
+        codes, kinds = np.unique((types * base + out) * base + back, return_inverse=True)
         return kinds, (codes // base**2, codes // base % base, codes % base)
 
     def table(self, ours: Whole, theirs: Whole) -> Floats32:
         """ρ[k, k′]: how much likelier the two kinds are on a shared edge than on two unrelated ones."""
-        if not self.typed and not self.weighted:
-            return np.ones((1, 1), np.float32)
-        rows, cols = np.ogrid[: len(self.counts[0]), : len(self.counts[1])]
-        return self.ratios(ours, theirs, rows, cols)
-
-    def ratios(self, ours: Whole, theirs: Whole, rows: Whole, cols: Whole) -> Floats32:
-        """The entries `rows`, `cols` of that table."""
+        if not self.weighted:
+            return self._by_type(ours, theirs) if self.typed else np.ones((1, 1), np.float32)
         (type_a, out_a, in_a), (type_b, out_b, in_b) = self.parts
-        ratio = np.ones(np.broadcast_shapes(rows.shape, cols.shape), np.float32)
+        size = self.classes + 1
+        by_class = [
+            np.bincount(parts[1], counts, size)[:-1]
+            for parts, counts in zip(self.parts, self.counts, strict=True)
+        ]
+        seen = _cross_count(out_a[ours], out_b[theirs], (size, size))[:-1, :-1] / (2 - self.directed)
+        by_weight = np.pad(_weight_ratios(seen, *by_class), (0, 1), constant_values=1).astype(np.float32)
+        ratio = by_weight[out_a].take(out_b, 1)
+        if self.directed:
+            ratio *= by_weight[in_a].take(in_b, 1)
         if self.typed:
-            shares = self.types[0].shares, self.types[1].shares
-            ratio *= _type_ratios(
-                self._landed(ours, theirs), self.type_prior, shares, type_a[rows], type_b[cols]
-            )
-        if self.weighted:
-            size = self.classes + 1
-            by_class = [
-                np.bincount(parts[1], counts, size)[:-1]
-                for parts, counts in zip(self.parts, self.counts, strict=True)
-            ]
-            seen = _cross_count(out_a[ours], out_b[theirs], (size, size))[:-1, :-1] / (2 - self.directed)
-            by_weight = np.pad(_weight_ratios(seen, *by_class), (0, 1), constant_values=1)
-            ratio *= by_weight[out_a[rows], out_b[cols]]
-            if self.directed:
-                ratio *= by_weight[in_a[rows], in_b[cols]]
+            ratio *= self._by_type(ours, theirs)[type_a].take(type_b, 1)
         return ratio
 
-    def _landed(self, ours: Whole, theirs: Whole) -> Floats32:
-        return _cross_count(self.parts[0][0][ours], self.parts[1][0][theirs], self.type_prior.shape)
+    def _landed(self, ours: Whole, theirs: Whole) -> tuple[Ints, Ints, Ints]:
+        """Each pair of types that occurs, and how often."""
+        width = self.type_prior.shape[1]
+        codes, counts = np.unique(
+            self.parts[0][0][ours] * width + self.parts[1][0][theirs], return_counts=True
+        )
+        return codes // width, codes % width, counts
+
+    def _by_type(self, ours: Whole, theirs: Whole) -> Floats32:
+        """The geometric mean of P(k′ | k) / share(k′) and P(k | k′) / share(k), each by absolute discounting.
+
+        Where two types have not met, that is the prior times a factor for each.
+        """
+        (rows, cols, counts), prior = self._landed(ours, theirs), self.type_prior
+        factors, product = [], np.ones(len(counts))
+        for given, n, share in (
+            (rows, len(prior), self.types[1].shares[cols]),
+            (cols, prior.shape[1], self.types[0].shares[rows]),
+        ):
+            spare, total = (
+                PRIOR_ENDS + DISCOUNT * np.bincount(given, minlength=n),
+                PRIOR_ENDS + np.bincount(given, counts, n),
+            )
+            product *= ((counts - DISCOUNT) / share + spare[given] * prior[rows, cols]) / total[given]
+            factors.append(np.sqrt(spare / total).astype(np.float32))
+        ratio = np.outer(*factors)
+        ratio *= prior
+        ratio[rows, cols] = np.sqrt(product)
+        return ratio
 
     def correspondence(self, side: int, ours: Whole, theirs: Whole) -> dict[str, tuple[str, float]]:
         """For each type of one graph: the other's type that its kept edges land on most, and their share."""
         if not self.typed or not self.types[0].names:
             return {}
-        own, other, by_type = self.types[side], self.types[1 - side], self._landed(ours, theirs)
+        own, (*both, counts) = self.types[side], self._landed(ours, theirs)
         landed = np.zeros((len(own.names) + 1,) * 2)  # the last row and column are for sets of types
-        rows, cols = by_type.nonzero()
-        np.add.at(
-            landed,
-            (own.name[cols if side else rows], other.name[rows if side else cols]),
-            by_type[rows, cols],
-        )
+        np.add.at(landed, (own.name[both[side]], self.types[1 - side].name[both[1 - side]]), counts)
         landed = landed[:-1, :-1]
         return {
             own.names[k]: (own.names[landed[k].argmax()], float(landed[k].max() / landed[k].sum()))
@@ -149,7 +155,11 @@ class _Types:
         _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
         others = np.argsort(np.argsort(-counts, kind="stable"))[which] >= MOST_KINDS - 1
         keys[others], direction[others], one_name[others] = -1, 0, False
-        self.keys, example, self.of_ends = np.unique(keys, return_index=True, return_inverse=True)
+        _, example, which, counts = np.unique(
+            keys, return_index=True, return_inverse=True, return_counts=True
+        )
+        order = np.argsort(-counts, kind="stable")  # so the entries of ρ that are read most lie together
+        self.keys, example, self.of_ends = keys[example[order]], example[order], np.argsort(order)[which]
         self.direction, self.name = direction[example], np.where(one_name, leader // 2, len(names))[example]
         self.shares = np.bincount(self.of_ends) / size
 
@@ -169,35 +179,23 @@ class _Types:
 
 def _type_prior(a: _Types, b: _Types) -> Floats32:
     """Types go together if they point the same way and are about as common; half the time, if named alike."""
-    gap = np.subtract.outer(np.log(a.shares), np.log(b.shares))
-    likeness = DIRECTION_PRIOR[np.ix_(a.direction, b.direction)] * (np.exp(-0.5 * gap**2) + 0.05)
-    ratio = over_margins(likeness * np.outer(a.shares, b.shares), a.shares, b.shares)
-    if a.names:
-        named_alike = np.equal.outer(a.keys, b.keys) / np.sqrt(np.outer(a.shares, b.shares))
-        ratio = over_margins((ratio + named_alike) * np.outer(a.shares, b.shares), a.shares, b.shares)
-    return ratio.astype(np.float32)
+    ours, theirs = a.shares.astype(np.float32), b.shares.astype(np.float32)
+    gap, unrelated = np.subtract.outer(np.log(ours), np.log(theirs)), np.outer(ours, theirs)
+    likeness = DIRECTION_PRIOR.astype(np.float32)[a.direction].take(b.direction, 1) * (
+        np.exp(-0.5 * gap**2) + 0.05
+    )
+    ratio = over_margins(likeness * unrelated, ours, theirs)
+    _, rows, cols = np.intersect1d(a.keys, b.keys, return_indices=True)
+    if a.names and len(rows):
+        ratio[rows, cols] += unrelated[rows, cols] ** -0.5
+        ratio = over_margins(ratio * unrelated, ours, theirs)
+    return ratio
 
 
 def _cross_count(rows: Ints, cols: Ints, shape: tuple[int, ...]) -> Floats32:
     return (
         np.bincount(rows * shape[1] + cols, minlength=shape[0] * shape[1]).reshape(shape).astype(np.float32)
     )
-
-
-def _type_ratios(
-    landed: Floats32, prior: Floats32, shares: Sequence[Floats], rows: Ints, cols: Ints
-) -> Floats32:
-    """The geometric mean of P(k′ | k) / share(k′) and P(k | k′) / share(k), each by absolute discounting."""
-    product, seen, guess = np.float32(1), landed > 0, prior[rows, cols]
-    kept = np.maximum(landed[rows, cols] - np.float32(DISCOUNT), 0)
-    for axis, given, share in ((1, rows, shares[1][cols]), (0, cols, shares[0][rows])):
-        spare = (PRIOR_ENDS + DISCOUNT * np.count_nonzero(seen, axis)).astype(np.float32)[given]
-        product = (
-            product
-            * (kept / share.astype(np.float32) + spare * guess)
-            / (PRIOR_ENDS + landed.sum(axis))[given]
-        )
-    return np.sqrt(product)
 
 
 def _weights(graph: Graph, arcs: Arcs | None) -> Floats:

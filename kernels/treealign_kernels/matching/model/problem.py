@@ -19,7 +19,7 @@ from .kinds import Kinds
 
 # From this share of edges on triangles or squares, a message comes back to its sender too often to ignore.
 LOOPY = 0.2
-TREE_LIKE = 0.08  # a share that random graphs stay below, and road maps do not
+TREE_LIKE = 0.05  # a share that random graphs stay below, and road maps do not
 
 
 class Source(Protocol):

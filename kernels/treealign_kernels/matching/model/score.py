@@ -141,7 +141,7 @@ def _kind_terms(problem: Problem, ours: Ints, theirs: Indices) -> Floats:
     if kinds.typed or kinds.weighted:
         odd, rows, cols = np.minimum(ours, a.reverse[ours]) % 2 == 1, a.kind[ours], b.kind[theirs]
         for half in (odd, ~odd):
-            terms[half] = np.log(kinds.ratios(rows[~half], cols[~half], rows[half], cols[half]))
+            terms[half] = np.log(kinds.table(rows[~half], cols[~half])[rows[half], cols[half]])
     return terms
 
 

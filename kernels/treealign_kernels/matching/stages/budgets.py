@@ -8,6 +8,9 @@ LADDER = (5e6, 2.5e7, 1e8)  # for a round of each start from the hubs
 DENSE_LIMIT = 1e8  # of `dense_size`: up to here, all pairs cost less than the last rung of the ladder
 PAIRS_PER_VERTEX = 4  # that a front needs, for each vertex matched so far
 BYTES_PER_COST = 8  # the blocks of two rounds
+EASY = 0.73  # a correlation from which the hubs of a random graph catch
+# A run; a float of a growth's front; and one of `dense_size`, if the hubs catch and if they do not.
+RUN_SECONDS, GROWTH_SECONDS, HUB_SECONDS, DENSE_SECONDS = 0.04, 6e-7, 2.2e-8, 1.7e-7
 
 
 def is_small(problem: Problem, effort: float) -> bool:
@@ -42,12 +45,13 @@ def memory_needed(a: Graph, b: Graph, threads: int, effort: float = 1.0, scale: 
     return scale * graphs + BYTES_PER_COST * min(budget, 2 * dense_size(a, b) * scale**2)
 
 
-def usual_work(a: Graph, b: Graph, scale: float) -> float:
-    """Midway, in the logarithm, between a search that catches at once and one that never does."""
-    size, dense = scale * min(a.n, b.n) * _usual_cost(a, b), dense_size(a, b) * scale**2
-    first = min(LADDER[0], dense / 4)
-    easy, hard = (
-        10 * first + 20 * size,
-        60 * dense if dense <= DENSE_LIMIT else 15 * LADDER[-1] + 20 * size,
-    )
-    return (easy * hard) ** 0.5
+def usual_seconds(a: Graph, b: Graph, scale: float, correlation: float) -> float:
+    """On the reference core, for graphs `scale` times these that share that much of their edges.
+
+    Fitted to Erdős–Rényi pairs. An easy one ends after its first start; any other takes them all.
+    """
+    mean_degree, dense = (len(a.edges) + len(b.edges)) / min(a.n, b.n) + 1e-9, dense_size(a, b) * scale**2
+    growth = GROWTH_SECONDS * scale * min(a.n, b.n) * _usual_cost(a, b)
+    if correlation > max(EASY, 1.25 / mean_degree):  # a shared degree near 1 leaves hardly a giant component
+        return RUN_SECONDS + growth + min(HUB_SECONDS * dense, HUB_SECONDS * 4 * LADDER[0])
+    return RUN_SECONDS + growth + DENSE_SECONDS * min(dense, 2 * DENSE_LIMIT)

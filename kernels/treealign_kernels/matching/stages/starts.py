@@ -37,7 +37,7 @@ def starts(problem: Problem, settings: Settings) -> Iterator[Start]:
     first, *later = cheap("", problem.evidence)
     yield first
     if learnt:
-        yield from (start._replace(always=True) for start in cheap(", edges alone", stated))
+        yield from (start._replace(always=len(full.nearest) > 0) for start in cheap(", edges alone", stated))
     yield from later
     for source in learnt[:MOST_ALONE] if len(learnt) > 1 else ():
         yield next(cheap(f", {source.name} alone", [source, *stated]))

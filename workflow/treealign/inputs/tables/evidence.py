@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from networkx.utils import UnionFind
-
 from .. import vocabulary
 from .splitting import NUMBER, WHOLE
 
@@ -106,6 +104,8 @@ def avoids_loops(first: Column, second: Column) -> bool:
 
 
 def is_forest(first: Column, second: Column) -> bool:
+    from networkx.utils import UnionFind  # slow to import, and seldom needed
+
     trees = UnionFind()
     for u, v in zip(first.cells, second.cells, strict=True):
         if trees[u] == trees[v]:

@@ -143,6 +143,12 @@ class Tracker:
         self._balance(how.own, how.power)
         self.rounds += 1
 
+    def compile_blocks(self) -> None:
+        """Solve no pair at all."""
+        self.law = self.model.law(self.kind_ratio)
+        self.pairs = Pairs(self.no_trials.start, np.empty(0, PAIR), *np.empty((2, 0), np.float32))
+        self._solve(self.pairs, [0] * len(self.chunks[0]), np.zeros(self.graphs[0].n, bool))
+
     def _choose(self, rules: Rules, budget: float) -> tuple[Pairs, list[int]]:
         """The next pairs, and where each chunk's blocks start."""
         (a, b), old, chunks = self.sides, self.pairs, self.chunks[0]
