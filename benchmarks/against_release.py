@@ -26,7 +26,7 @@ USUAL = "^real|^huge|^small Erd.*n = (100|500|1000|1024),|^large unrelated"
 
 
 def serve(pairs: Path, graphs: Path) -> None:
-    """With whichever treealign is on the path. A line in is a case, a draw and threads; one out, the figures."""
+    """With whichever treealign is on the path. Each line of input has a case, a draw and the threads."""
     import resource
 
     warnings.simplefilter("ignore")

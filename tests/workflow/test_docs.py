@@ -1,4 +1,5 @@
 import functools
+import inspect
 import re
 import shlex
 import subprocess
@@ -53,3 +54,13 @@ def test_every_public_name_is_described():
     text = (ROOT / "docs/python.md").read_text()
     for module in (ta, ta.analysis):
         assert not [name for name in module.__all__ if name not in text or not getattr(module, name)]
+
+
+def test_every_public_function_describes_its_parameters():
+    functions = [getattr(module, name) for module in (ta, ta.analysis) for name in module.__all__]
+    for function in filter(inspect.isfunction, functions):
+        section = inspect.getdoc(function).split("Parameters\n----------\n")[1].split("\n\n")[0]
+        described = {
+            name for line in re.findall(r"(?m)^\**(\w[\w, ]*)", section) for name in line.strip().split(", ")
+        }
+        assert described == set(inspect.signature(function).parameters), function

@@ -11,6 +11,7 @@ from support import ROOT
 from treealign.experiments.matching import split_known
 from treealign.sweeps.plan import Plan
 from treealign.sweeps.spec import load_sweep
+from treealign_kernels.matching.method import REVISION
 
 TABLE = {"n": 24, "lam": 3, "s": 0.95, "seeds": 1}  # as in the stores of earlier formats
 
@@ -33,7 +34,7 @@ def test_a_store_gains_the_axis_and_still_grows_without_it(client, tmp_path):
     xr.testing.assert_equal(runs(store)[list(before)].sel(known=0, drop=True), before)
 
     ta.run_sweep({"matching": TABLE | {"seeds": 2}}, store, client)
-    assert runs(store).revision.values.reshape(2, 2).tolist() == [[1, 2], [2, 0]]
+    assert runs(store).revision.values.reshape(2, 2).tolist() == [[1, REVISION], [REVISION, 0]]
 
     ta.run_sweep({"matching": TABLE | {"known": 0.25}}, apart, client)
     assert Plan(load_sweep({"matching": TABLE}).requests, apart).works["matching"].missing.sum() == 1

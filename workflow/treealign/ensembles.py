@@ -22,9 +22,24 @@ BYTES_PER_ITEM = 120  # of a vertex or an edge, while a pair is drawn
 
 
 def ensemble(name: str | Callable[..., Any] = DEFAULT_ENSEMBLE, **parameters: Any) -> Model:
-    """A law for correlated pairs. The parameters are those of a sweep file, with one value each.
+    """A law for correlated pairs.
 
-    `name` may also be a sampler of your own, `weights` a `WeightLaw`, and `graph` any graph.
+    Parameters
+    ----------
+    name : str or callable
+        One of docs/sweeps.md, or a sampler of your own.
+    **parameters
+        Those of a sweep file, with one value each. `weights` may also be a `WeightLaw`, and `graph` any
+        graph.
+
+    Returns
+    -------
+    Model
+        To pass as `ensemble=`.
+
+    Examples
+    --------
+    >>> model = ta.ensemble("asymmetric", lam=3, s_a=1.0, s_b=0.5)
     """
     with blaming():
         given = with_objects({"ensemble": name, **parameters}, Path())
@@ -36,10 +51,27 @@ def ensemble(name: str | Callable[..., Any] = DEFAULT_ENSEMBLE, **parameters: An
 def correlated_pair(
     ensemble: Model, *, n: int | None = None, seed: int = 0, threads: int | None = None
 ) -> Pair:
-    """Graphs `a` and `b` on the vertices 0 to n - 1, and `truth[i]`, the partner in b of vertex i of a.
+    """The pair that a sweep draws for the same parameters and seed.
 
-    It is the pair that a sweep draws for the same parameters and seed. One thread draws it. An ensemble that
-    has a size of its own takes no `n`.
+    Parameters
+    ----------
+    ensemble : Model
+        From `treealign.ensemble`.
+    n : int, optional
+        Vertices. An ensemble that has a size of its own takes none.
+    seed : int
+        Of the random draw.
+    threads : int, optional
+        One thread draws it, whatever this is.
+
+    Returns
+    -------
+    Pair
+        Graphs `a` and `b` on the vertices 0 to n - 1, and `truth[i]`, the partner in b of vertex i of a.
+
+    Examples
+    --------
+    >>> a, b, truth = ta.correlated_pair(ta.ensemble(lam=3, s=0.9), n=100)
     """
     seed, model = checks.whole("seed", seed, 0), _given_model(ensemble)
     thread_count(threads)
@@ -55,7 +87,28 @@ def correlated_pair(
 
 
 def correlated_er(n: int, lam: float, s: float, seed: int = 0, *, threads: int | None = None) -> Pair:
-    """A correlated Erdős–Rényi pair of mean degree `lam`. An edge of one is in the other with chance `s`."""
+    """A correlated Erdős–Rényi pair.
+
+    Parameters
+    ----------
+    n : int
+        Vertices.
+    lam, s : float
+        The mean degree, and the chance that an edge of one graph is in the other.
+    seed : int
+        Of the random draw.
+    threads : int, optional
+        One thread draws it, whatever this is.
+
+    Returns
+    -------
+    Pair
+        As from `correlated_pair`.
+
+    Examples
+    --------
+    >>> a, b, truth = ta.correlated_er(n=100, lam=3, s=0.9)
+    """
     return correlated_pair(ensemble(lam=lam, s=s), n=n, seed=seed, threads=threads)
 
 

@@ -82,10 +82,25 @@ def report_folder(stores: Sequence[Location]) -> Path:
 
 
 def write_report(store: Location | Iterable[Location], out: Location | None = None) -> Path:
-    """Write index.html, figures and tables of means to the folder `out`, by default beside the store.
+    """Write index.html, figures and tables of means.
 
-    Given a list of stores, the report compares them. Returns the path of index.html. Raises InputError
-    rather than replace a file that it did not write.
+    It raises InputError rather than replace a file that it did not write.
+
+    Parameters
+    ----------
+    store : path, or a list of paths
+        Several stores are compared.
+    out : path, optional
+        The folder; by default beside the store.
+
+    Returns
+    -------
+    pathlib.Path
+        Of index.html.
+
+    Examples
+    --------
+    >>> page = ta.write_report("quick.zarr")
     """
     stores = list(store) if isinstance(store, Iterable) and not isinstance(store, str) else [store]
     if not stores or not all(isinstance(it, str | os.PathLike) for it in stores):

@@ -25,9 +25,32 @@ def tree_kl(
     ensemble: Model | None = None,
     threads: int | None = None,
 ) -> xr.Dataset:
-    """`kl` and `kl_stderr` at each depth d from 1, with the steps `kl_step` and `kl_step_stderr`.
+    """The divergence between correlated and independent trees. A sweep gives the same numbers.
 
-    Give `lam` and `s`, or an `ensemble`. A sweep gives the same numbers for the same arguments.
+    Parameters
+    ----------
+    lam, s : float
+        The mean degree, and the chance that an edge of one graph is in the other. Give these or an
+        `ensemble`.
+    depth : int
+        Of the deepest trees.
+    samples : int
+        Pairs of trees.
+    seed : int
+        Of the random draw.
+    ensemble : optional
+        A model from `treealign.ensemble`, instead of `lam` and `s`.
+    threads : int, optional
+        By default all cores. The result is the same for any number.
+
+    Returns
+    -------
+    xarray.Dataset
+        `kl` and `kl_stderr` at each depth d from 1, with the steps `kl_step` and `kl_step_stderr`.
+
+    Examples
+    --------
+    >>> kl = ta.tree_kl(lam=1.5, s=0.72, depth=6, samples=2000).kl
     """
     model, threads = choose_model(ensemble, lam, s), thread_count(threads)
     depth, seed = checks.whole("depth", depth, 1, checks.MOST_DEPTH), checks.whole("seed", seed, 0)

@@ -54,8 +54,16 @@ class EdgeLaw(Hashable, Protocol):
 class WeightLaw:
     """The joint law ρ of the two weights of a shared edge. It must be symmetric.
 
-    log_ratio(w, w′) is ln ρ(w, w′) - ln ρ(w) - ln ρ(w′), for arrays that broadcast.
-    sample(rng, count) gives two arrays; only drawing graphs or trees needs it.
+    Parameters
+    ----------
+    log_ratio : callable
+        log_ratio(w, w′) is ln ρ(w, w′) - ln ρ(w) - ln ρ(w′), for arrays that broadcast.
+    sample : callable, optional
+        sample(rng, count) gives two arrays. Only drawing graphs or trees needs it.
+
+    Examples
+    --------
+    >>> signs = ta.WeightLaw(lambda x, y: np.log(np.where(x == y, 1.8, 0.2)))
     """
 
     log_ratio: Callable[[Floats, Floats], Floats]

@@ -22,9 +22,22 @@ def _poisson(results: Results, *needed: str) -> xr.Dataset:
 
 
 def overlap_bound(results: Results) -> xr.Dataset:
-    """`bound` = c(λs), the giant component of the shared edges. As n grows, no overlap exceeds it.
+    """c(λs), the giant component of the shared edges. As n grows, no overlap exceeds it.
 
-    That holds only with no known pairs, so it is NaN where `known` is above 0.
+    Parameters
+    ----------
+    results : xarray.DataTree or xarray.Dataset
+        The [alignment] or [matching] group of a store, or a selection from it.
+
+    Returns
+    -------
+    xarray.Dataset
+        `bound`. It holds only with no known pairs, so it is NaN where `known` is above 0.
+
+    Examples
+    --------
+    >>> results = ta.open_results("quick.zarr")
+    >>> ta.analysis.overlap_bound(results["alignment"])
     """
     from scipy.special import lambertw
 
@@ -41,6 +54,23 @@ def tree_bounds(results: Results, *, confidence: float = 0.99) -> xr.Dataset:
     The upper bounds use that KL diverges if λs > 1 and (λs - 1)·KL_d + c > 0 for
     some d. `upper_exact` takes the exact KL_1. `upper_sampled` is the least s of the results where a lower
     confidence limit passes that test; the limits hold together over all s and d, in the normal approximation.
+
+    Parameters
+    ----------
+    results : xarray.DataTree or xarray.Dataset
+        The [tree] group of a store, or a selection from it.
+    confidence : float
+        Of the limits.
+
+    Returns
+    -------
+    xarray.Dataset
+        `lower`, `upper_exact` and `upper_sampled`.
+
+    Examples
+    --------
+    >>> results = ta.open_results("quick.zarr")
+    >>> ta.analysis.tree_bounds(results["tree"])
     """
     checks.real("confidence", confidence, "between 0 and 1", lambda x: 0 < x < 1)
     data = _poisson(results, "lam")

@@ -19,7 +19,23 @@ def as_dataset(results: Results, *needed: str) -> xr.Dataset:
 
 
 def seed_means(results: Results) -> xr.Dataset:
-    """Each observable's mean and `<name>_stderr`, with the numbers of `seeds` used and `unfinished`."""
+    """Means over the seeds.
+
+    Parameters
+    ----------
+    results : xarray.DataTree or xarray.Dataset
+        The [alignment] or [matching] group of a store, or a selection from it.
+
+    Returns
+    -------
+    xarray.Dataset
+        Each observable's mean and `<name>_stderr`, with the numbers of `seeds` used and `unfinished`.
+
+    Examples
+    --------
+    >>> results = ta.open_results("quick.zarr")
+    >>> ta.analysis.seed_means(results["alignment"])
+    """
     data = as_dataset(results, "overlap", "seed")
     means = xr.Dataset(attrs=data.attrs)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # cells with one seed or none
@@ -35,9 +51,24 @@ def seed_means(results: Results) -> xr.Dataset:
 
 
 def best_depth(results: Results, by: str = "overlap") -> xr.Dataset:
-    """The means at the `depth` with the best mean of `by`: the highest overlap, or the lowest loss.
+    """The means at the best depth. It is chosen on the mean: choosing for each run would use the truth.
 
-    The depth is chosen on the mean over seeds. Choosing it per run would use the truth.
+    Parameters
+    ----------
+    results : xarray.DataTree or xarray.Dataset
+        The [alignment] or [matching] group of a store, or a selection from it.
+    by : str
+        The observable to choose by: the highest overlap, or the lowest loss.
+
+    Returns
+    -------
+    xarray.Dataset
+        As from `seed_means`, with the `depth`.
+
+    Examples
+    --------
+    >>> results = ta.open_results("quick.zarr")
+    >>> ta.analysis.best_depth(results["alignment"])
     """
     data = as_dataset(results, by)
     means = seed_means(data) if "seed" in data.dims else data

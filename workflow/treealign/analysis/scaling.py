@@ -18,8 +18,21 @@ SHARED_DEGREE = {"poisson": {"lam": 1.0, "s": 1.0}, "asymmetric": {"lam": 1.0, "
 def power_law(results: Results) -> xr.Dataset:
     """Fit mean overlap = prefactor · n^exponent, by weighted least squares on the logarithms.
 
-    `exponent_stderr` grows if the points scatter more than their errors allow. `n_used` counts the values
-    of n used; with fewer than two the fit is NaN.
+    Parameters
+    ----------
+    results : xarray.DataTree or xarray.Dataset
+        The [alignment] or [matching] group of a store, or a selection from it.
+
+    Returns
+    -------
+    xarray.Dataset
+        `exponent` and `prefactor`. `exponent_stderr` grows if the points scatter more than their errors
+        allow. `n_used` counts the values of n used; with fewer than two the fit is NaN.
+
+    Examples
+    --------
+    >>> results = ta.open_results("quick.zarr")
+    >>> ta.analysis.power_law(results["alignment"])
     """
     data = as_dataset(results, "overlap", "n")
     means = seed_means(data[["overlap"]]) if "seed" in data.dims else data
@@ -44,12 +57,30 @@ def power_law(results: Results) -> xr.Dataset:
 def crossover(
     results: Results, overlap: float = 0.05, *, confidence: float = 0.95, along: str | None = None
 ) -> xr.Dataset:
-    """`s_cross`, the least s at which the mean overlap at the best depth exceeds `overlap`.
+    """The least s at which the mean overlap at the best depth exceeds a level.
 
-    `s_low` and `s_high` come from resampling the seeds, with the depth chosen afresh each time. `verdict`
-    is "located", or says why `s_cross` is NaN. `unfinished` counts the runs left out. `finite_size`
-    marks a crossover that cannot last as n grows. `along` names an axis to use in place of s; the
-    asymmetric ensemble's is s_b.
+    Parameters
+    ----------
+    results : xarray.DataTree or xarray.Dataset
+        The [alignment] or [matching] group of a store, or a selection from it.
+    overlap : float
+        The level.
+    confidence : float
+        Of the limits.
+    along : str, optional
+        An axis to use in place of s. The asymmetric ensemble's is s_b.
+
+    Returns
+    -------
+    xarray.Dataset
+        `s_cross`. `s_low` and `s_high` come from resampling the seeds, with the depth chosen afresh each
+        time. `verdict` is "located", or says why `s_cross` is NaN. `unfinished` counts the runs left out.
+        `finite_size` marks a crossover that cannot last as n grows.
+
+    Examples
+    --------
+    >>> results = ta.open_results("quick.zarr")
+    >>> ta.analysis.crossover(results["alignment"], overlap=0.1)
     """
     checks.real("overlap", overlap, "between 0 and 1", lambda x: 0 < x < 1)
     checks.real("confidence", confidence, "between 0 and 1", lambda x: 0 < x < 1)

@@ -41,10 +41,28 @@ def growth(results: Results, along: str | None = None) -> xr.Dataset:
 
 
 def tree_threshold(results: Results, *, confidence: float = 0.95, along: str | None = None) -> xr.Dataset:
-    """`s_c`, where KL_d turns from concave to convex at the greatest `depth`, with `s_low` and `s_high`.
+    """Where KL_d turns from concave to convex, at the greatest depth.
 
-    The interval covers sampling error only; a finite depth shifts the estimate too. `verdict` is "located",
-    or says why `s_c` is NaN. `unfinished` counts the values of s left out. `along` is as in `crossover`.
+    Parameters
+    ----------
+    results : xarray.DataTree or xarray.Dataset
+        The [tree] group of a store, or a selection from it.
+    confidence : float
+        Of the limits.
+    along : str, optional
+        An axis to use in place of s. The asymmetric ensemble's is s_b.
+
+    Returns
+    -------
+    xarray.Dataset
+        `s_c` and its `depth`. `s_low` and `s_high` cover sampling error only; a finite depth shifts the
+        estimate too. `verdict` is "located", or says why `s_c` is NaN. `unfinished` counts the values of s
+        left out.
+
+    Examples
+    --------
+    >>> results = ta.open_results("quick.zarr")
+    >>> ta.analysis.tree_threshold(results["tree"])
     """
     checks.real("confidence", confidence, "between 0 and 1", lambda x: 0 < x < 1)
     data = as_dataset(results)

@@ -154,9 +154,9 @@ def _summarise(result: Alignment, truth: Ints | None) -> None:
         _score(result._record, truth)
     if rivals := (record := result._record).rivals:
         log.warning(
-            "Warning: %s answers fit equally well, so their probabilities are shared. The best other one "
-            "differs at %d vertices; one known pair among these vertices settles it, given with --seeds: %s",
-            "two" if len(rivals) == 1 else len(rivals) + 1,
+            "Warning: two answers fit equally well%s, so their probabilities are shared. They differ at %d "
+            "vertices; one known pair among these vertices settles it, given with --seeds: %s",
+            f" (and so do {len(rivals) - 1} more)" * (len(rivals) > 1),
             len(record.disputed()),
             ", ".join(repr(record.a.labels[i]) for i in record.deciding()),
         )

@@ -26,10 +26,27 @@ def read_graph(
     columns: tuple[int, int] | None = None,
     comments: bool | None = None,
 ) -> LabelledGraph:
-    """A graph file of any format that docs/inputs.md lists, compressed or not. Its `labels` are text.
+    """A graph file of any format that docs/inputs.md lists, compressed or not.
 
-    The options are those of `treealign align`. Those from `format` on are needed only where a file is
-    ambiguous.
+    Parameters
+    ----------
+    path : str or path-like
+        Of the file.
+    weights, types : bool or str
+        Read the weights or the types of edges; a string names their column or attribute.
+    directed : bool
+        Read the directions of edges.
+    format, delimiter, encoding, header, skip, columns, comments : optional
+        As in `treealign align`. They are needed only where a file is ambiguous.
+
+    Returns
+    -------
+    graph
+        For `align` and the other calls. Its `labels` are text.
+
+    Examples
+    --------
+    >>> a = ta.read_graph("a.csv", weights="strength", directed=True)
     """
     asked, part = parse_format(format)
     source = Source(path, Dialect(delimiter, encoding, header, skip, columns, comments), part)

@@ -41,9 +41,32 @@ def log_scores(
     ensemble: Model | None = None,
     threads: int | None = None,
 ) -> np.ndarray:
-    """ln L for each vertex of `a` (rows) and of `b` (columns), exactly; -inf where L is 0.
+    """The paper's scores, exactly.
 
-    Give `lam` and `s`, or an `ensemble`.
+    Parameters
+    ----------
+    a, b : graph
+        A networkx graph, a matrix, a path, or another object of docs/inputs.md.
+    lam, s : float
+        The mean degree, and the chance that an edge of one graph is in the other. Give these or an
+        `ensemble`.
+    depth : int
+        Of the deepest trees.
+    ensemble : optional
+        A model from `treealign.ensemble`, instead of `lam` and `s`.
+    threads : int, optional
+        By default all cores. The result is the same for any number.
+
+    Returns
+    -------
+    numpy.ndarray
+        ln L for each vertex of `a` (rows) and of `b` (columns); -inf where L is 0.
+
+    Examples
+    --------
+    >>> pair = ta.correlated_er(n=50, lam=2, s=0.9)
+    >>> ta.log_scores(pair.a, pair.b, lam=2, s=0.9).shape
+    (50, 50)
     """
     model, threads = choose_model(ensemble, lam, s), thread_count(threads)
     a, b = (as_graph(it, name, bool(model.weights)).graph for it, name in ((a, "a"), (b, "b")))
@@ -68,7 +91,32 @@ def posterior(
     ensemble: Model | None = None,
     threads: int | None = None,
 ) -> np.ndarray:
-    """The scores with each row scaled to sum to 1. A row of zeros becomes uniform."""
+    """The paper's scores, with each row scaled to sum to 1.
+
+    Parameters
+    ----------
+    a, b : graph
+        A networkx graph, a matrix, a path, or another object of docs/inputs.md.
+    lam, s : float
+        The mean degree, and the chance that an edge of one graph is in the other. Give these or an
+        `ensemble`.
+    depth : int
+        Of the deepest trees.
+    ensemble : optional
+        A model from `treealign.ensemble`, instead of `lam` and `s`.
+    threads : int, optional
+        By default all cores. The result is the same for any number.
+
+    Returns
+    -------
+    numpy.ndarray
+        A row for each vertex of `a`. A row of zeros becomes uniform.
+
+    Examples
+    --------
+    >>> pair = ta.correlated_er(n=50, lam=2, s=0.9)
+    >>> best = ta.posterior(pair.a, pair.b, lam=2, s=0.9).argmax(axis=1)
+    """
     logs = log_scores(a, b, lam, s, depth, ensemble=ensemble, threads=threads)
     logs[np.isneginf(logs.max(1))] = 0
     logs -= logs.max(1, keepdims=True)
@@ -85,9 +133,31 @@ def diagnostics(
     ensemble: Model | None = None,
     threads: int | None = None,
 ) -> "xr.Dataset":
-    """Every estimator and diagnostic of one run, at each depth, as a sweep records them.
+    """Every estimator and diagnostic of one run, as a sweep records them.
 
-    `pair` is (a, b, truth), where truth[label in a] is the label in b.
+    Parameters
+    ----------
+    pair : tuple
+        (a, b, truth), where truth[label in a] is the label in b.
+    lam, s : float
+        The mean degree, and the chance that an edge of one graph is in the other. Give these or an
+        `ensemble`.
+    depth : int
+        Of the deepest trees.
+    ensemble : optional
+        A model from `treealign.ensemble`, instead of `lam` and `s`.
+    threads : int, optional
+        By default all cores. The result is the same for any number.
+
+    Returns
+    -------
+    xarray.Dataset
+        Over the depth d.
+
+    Examples
+    --------
+    >>> pair = ta.correlated_er(n=50, lam=2, s=0.9)
+    >>> overlaps = ta.diagnostics(pair, lam=2, s=0.9).overlap
     """
     import xarray as xr
 

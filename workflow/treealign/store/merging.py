@@ -30,7 +30,19 @@ VARYING_GROUPS = ("matching",)
 
 
 def merge(stores: Sequence[str | os.PathLike[str]], out: str | os.PathLike[str]) -> None:
-    """Put all the results of `stores` into `out`, beside any that it has. A conflict changes nothing."""
+    """Join stores that were computed apart. A conflict changes nothing.
+
+    Parameters
+    ----------
+    stores : sequence of paths
+        All their results are taken.
+    out : str or path-like
+        A new store, or one to add to.
+
+    Examples
+    --------
+    >>> ta.merge(["laptop.zarr", "cluster.zarr"], "all.zarr")
+    """
     paths, out = [Path(store) for store in stores], Path(out)
     records = [read_record(path) for path in paths]
     if is_vacant(out):  # adding to one of the stores loses nothing, but a new store inside one spoils it

@@ -86,9 +86,21 @@ def read_groups(path: Path) -> dict[str, Contents]:
 
 
 def open_results(store: str | os.PathLike[str]) -> xr.DataTree:
-    """The whole store, in memory, with sorted coordinates. Cells that are not finished are NaN.
+    """The whole store, in memory, with sorted coordinates.
 
-    A damaged chunk gives a warning, and its cells count as not finished.
+    Parameters
+    ----------
+    store : str or path-like
+        Its folder.
+
+    Returns
+    -------
+    xarray.DataTree
+        Cells that are not finished are NaN. So are those of a damaged chunk, which gives a warning.
+
+    Examples
+    --------
+    >>> overlap = ta.open_results("quick.zarr")["alignment"].overlap
     """
     record, groups = read_record(Path(store)), read_groups(Path(store))
     for contents in groups.values():

@@ -41,12 +41,30 @@ def run_sweep(
     threads: int | None = None,
     recompute: bool = False,
 ) -> xr.DataTree:
-    """Compute what the store `out` lacks of a sweep, and return the store as `open_results` does.
+    """Compute what a store lacks of a sweep. If any task fails, it saves the rest and raises WorkError.
 
-    `spec` is a TOML file, the name of a shipped sweep, or a dict of its tables, in which functions and graphs
-    may stand for their names. Without a `client`, a local cluster uses `threads` cores, or all.
-    Raises WorkError, after saving the rest, if any task failed.
-    With `recompute`, the sweep's [matching] runs by an older revision of the method are replaced.
+    Parameters
+    ----------
+    spec : path, str or dict
+        A TOML file, the name of a shipped sweep, or its tables. In a dict, functions and graphs may stand for
+        their names.
+    out : str or path-like
+        The store.
+    client : distributed.Client, optional
+        Without one, a local cluster is started.
+    threads : int, optional
+        The cores of that local cluster; by default all.
+    recompute : bool
+        Replace the sweep's [matching] runs by an older revision of the method.
+
+    Returns
+    -------
+    xarray.DataTree
+        As from `open_results`.
+
+    Examples
+    --------
+    >>> results = ta.run_sweep("quick", "quick.zarr")
     """
     site = LocalSite(threads) if client is None else ExistingSite(client)
     if failures := drive(load_sweep(spec, checks.flag("recompute", recompute)), Path(out), site):

@@ -103,8 +103,11 @@ def regrow(problem: Problem, state: State, settings: Settings) -> State:
             break
     if mean is answer:
         return state
-    fit = mean.fit._replace(keeps=answer.fit.keeps)
-    return state._replace(answers=(replace(answer, beliefs=mean.beliefs, alone=mean.alone, fit=fit),))
+    sure, fit = answer.probability > SURE, mean.fit._replace(keeps=answer.fit.keeps)
+    mended = np.count_nonzero(sure & (growths[-1].partner != answer.partner)) / (sure.sum() + 1)
+    return state._replace(
+        answers=(replace(answer, beliefs=mean.beliefs, alone=mean.alone, fit=fit, mended=mended),)
+    )
 
 
 def refined(problem: Problem, start: Start, answer: Answer, settings: Settings) -> Answer:

@@ -1,15 +1,16 @@
 """Search again with the answer's pairs banned. What is found is either chance, or another answer."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
-from ..model.beliefs import joined
+from ..model.beliefs import Beliefs, joined
 from ..model.problem import Problem
 from ..model.score import lead, score
 from .budgets import is_small
-from .growth import has_caught
+from .growth import grow, has_caught
 from .lookalikes import lookalike_pairs
 from .regrowth import grown_on, refined
 from .significance import LEAD, MARGIN, NULL_SHARE, is_beyond_doubt, null_share, seeds_agree
@@ -21,8 +22,13 @@ PROBE_ROUNDS = 3  # beyond those that the answer took to catch
 PROBE_SHARE = {"small": 0.55, "large": 0.7, "seeded": 0.95}
 PROBE_LEAD = 8.0  # over a probe, for that to be a null run too
 # An answer that expects this share of the vertices to be right is no patchwork, so its equals are images.
-DISTINCT, MOST_SEARCHES = 0.9, {True: 8, False: 3}
+DISTINCT, MOST_ANSWERS = 0.9, {True: 8, False: 3}
 LEAST_SUPPORT = 10 * MARGIN  # of an answer that has not caught, for a null run to be worth its time
+MENDED, SLOW, WINS = (
+    0.2,
+    6,
+    3,
+)  # a share of the sure pairs; rounds; and the null runs that must then be beaten
 HELD = 0.9  # of the answer's s: a null run must lock as readily into a wrong matching
 
 
@@ -47,27 +53,28 @@ def probe(problem: Problem, start: Start, answer: Answer, settings: Settings) ->
 
 
 def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
-    """Until a search is beaten by all the answers so far. If none is, they are all chance."""
+    """Until null runs are beaten by all the answers so far. If they are not, those are all chance."""
     first, answers, seeded = state.answers[0], list(state.answers), seeds_agree(problem)
-    sure = seeded or is_beyond_doubt(problem, first)
+    sure, small = seeded or is_beyond_doubt(problem, first), is_small(problem, settings.effort)
+    if not sure and (by_chance := _dismissed(problem, first, state.null_support)) is not None:
+        return state._replace(by_chance=by_chance)
     positive, s = sure or first.score.confirmed.sum() > MARGIN, HELD * first.fit.keeps.max()
-    if not sure and not has_caught(problem, first.confidence) and first.support.sum() < LEAST_SUPPORT:
-        return state
-    if not sure and (share := null_share(first, state.null_support)) >= NULL_SHARE:
-        return state._replace(by_chance=share if state.null_support else 1.0)  # as an earlier null run showed
-    probe_share = PROBE_SHARE[
-        "seeded" if seeded else "small" if is_small(problem, settings.effort) else "large"
-    ]
-    distinct = sure or first.confidence > DISTINCT * problem.sizes[0]
-    for _ in range(MOST_SEARCHES[distinct]):
-        banned = lookalike_pairs(joined([answer.likely() for answer in answers]), *first.colours)
+    # If the first growth was slow to catch or had to be mended, a short or single null run may just miss.
+    lucky = not sure and (first.mended > MENDED or (small and first.rounds_to_catch >= SLOW))
+    probe_share = PROBE_SHARE["seeded" if seeded else "small" if small else "large"]
+    most, beaten = MOST_ANSWERS[sure or first.confidence > DISTINCT * problem.sizes[0]], list[Answer]()
+    while len(answers) <= most:
+        banned = lookalike_pairs(joined([answer.likely() for answer in answers + beaten]), *first.colours)
         plan = state.start.plan._replace(banned=banned, s=max(s, state.start.plan.s), lowest_s=s)
         start = state.start._replace(plan=plan)
-        if positive:
+        if beaten:
+            plan = plan._replace(start=_star(problem, len(answers) + len(beaten)), hubs=False)
+            start = start._replace(run=grow, plan=plan)
+        elif positive and not lucky:
             early, own, ours = probe(problem, start, first, settings)
             poor = own.sum() <= probe_share * ours.sum() or early.score.confirmed.sum() < 0
             if poor and not is_beyond_doubt(problem, early) and (sure or lead(ours - own) > PROBE_LEAD):
-                return state._replace(answers=tuple(answers), significant=True, by_chance=0.0)
+                break
         # A wrong matching can dip and then recover, so a null run must not stop sooner than the answer did.
         start = start._replace(plan=plan._replace(least_rounds=0 if positive else first.rounds - 1))
         null = refined(problem, start, start.run(problem, start.fit, plan, settings), settings)
@@ -75,12 +82,38 @@ def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
         share, ahead = null_share(worst, null.support.sum()), lead(worst.support - null.support)
         needed = LEAD["negative" if not positive else "rivals" if answers[1:] else "positive"]
         if share < NULL_SHARE and (sure or ahead > needed) and not is_beyond_doubt(problem, null):
-            return state._replace(answers=tuple(answers), significant=True, by_chance=0.0)
-        if not positive or share < NULL_SHARE * (not sure):
-            break
-        lifted = grown_on(problem, null, null.fit, state.start, settings)  # two answers may share pairs
-        answers.append(refined(problem, state.start, lifted, settings))
-    if sure:
-        return state._replace(answers=tuple(answers), significant=True, by_chance=0.0)
-    trust = min((1 - share) * min(max(ahead, 0) / needed, 1) ** 2, 1 / len(answers))
-    return state._replace(by_chance=1 - trust, null_support=max(null.support.sum(), state.null_support))
+            beaten.append(null)
+            doubtful = small and positive and not sure and (lucky or ahead < LEAD["rivals"])
+            if not doubtful or len(beaten) >= WINS:
+                break
+        elif sure or (positive and share >= NULL_SHARE and len(answers) < most):
+            lifted = grown_on(problem, null, null.fit, state.start, settings)  # two answers may share pairs
+            answers.append(refined(problem, state.start, lifted, settings))
+        else:
+            trust = min((1 - share) * min(max(ahead, 0) / needed, 1) ** 2, 1 / len(answers))
+            return state._replace(
+                by_chance=1 - trust, null_support=max(null.support.sum(), state.null_support)
+            )
+    return state._replace(answers=tuple(answers), significant=True, by_chance=0.0)
+
+
+def _star(problem: Problem, turn: int) -> Beliefs:
+    """One hub on another, and their neighbours in any order. In a very symmetric graph that is an image."""
+    (a, b), i, j = problem.sides, turn % problem.sizes[0], 2 * turn % problem.sizes[1]
+    ours, theirs = (
+        np.append(v, side.edges["head"][side.start[v] : side.start[v + 1]]) for side, v in ((a, i), (b, j))
+    )
+    size = min(len(ours), len(theirs))
+    return Beliefs(ours[:size].astype(np.int32), theirs[:size].astype(np.int32), np.ones(size, np.float32))
+
+
+def _dismissed(problem: Problem, answer: Answer, null_support: float) -> float | None:
+    """The share that chance explains, of an answer that is not worth a null run."""
+    share, confirmed = null_share(answer, null_support), answer.score.confirmed.sum()
+    if share < NULL_SHARE and (
+        has_caught(problem, answer.confidence) or answer.support.sum() > LEAST_SUPPORT
+    ):
+        return None
+    if null_support:  # an earlier one has shown it
+        return share if share >= NULL_SHARE else 1.0
+    return math.exp(-max(confirmed, 0))  # graphs of a few vertices: the bound on so high a score

@@ -60,6 +60,7 @@ class Answer:
     fit: Fit
     rounds_to_catch: int = 0
     rounds: int = 0
+    mended: float = 0.0  # the share of the first growth's sure pairs that regrowths gave up
     softened: bool = False
     on_all_pairs: bool = False  # dense rounds found it, and tracked ones would not improve it
 

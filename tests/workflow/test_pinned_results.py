@@ -1,0 +1,46 @@
+"""A change to the matching method's results must raise REVISION, or stores would mix old and new unnoticed.
+
+To change them: raise REVISION, and add its row from the message of this test. Never edit an earlier row.
+Rounding differs a little between processors, so a figure has some slack.
+"""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import treealign as ta
+from treealign_kernels.graph.graph import Graph
+from treealign_kernels.matching.method import REVISION
+
+# For each case: the rounds, the matched edges, and the pairs expected to be right.
+PINNED = {
+    3: [(23, 3323, 1895.25), (58, 430, 268.74), (24, 1502, 872.24), (23, 875, 291.26), (23, 583, 199.88)]
+}
+
+
+def subsampled(graph, weights=False):
+    rng, edges = np.random.default_rng(0), np.array(graph.edges)
+    truth, values = rng.permutation(len(graph)), rng.normal(size=len(edges))
+    for ends in (edges, truth[edges]):
+        kept = rng.random(len(edges)) < 0.85
+        yield Graph(
+            len(graph), ends[kept], (values + rng.normal(size=len(edges)) / 2)[kept] if weights else None
+        )
+
+
+def results():
+    yield ta.align(*ta.correlated_er(2000, 4, 0.85, 0)[:2])
+    yield ta.align(*ta.correlated_er(300, 4, 0.72, 1)[:2])
+    a, b, truth = ta.correlated_er(1000, 5, 0.6, 0)
+    yield ta.align(a, b, seeds=dict(enumerate(truth[:100])))
+    yield ta.align(*subsampled(nx.powerlaw_cluster_graph(300, 4, 0.8, 0)))
+    yield ta.align(*subsampled(nx.watts_strogatz_graph(200, 8, 0.3, 0), weights=True), weights=True)
+
+
+def test_the_results_are_those_of_this_revision():
+    found = [
+        (one.parameters["rounds"], one.matched_edges, round(sum(one.probability.values()), 2))
+        for one in results()
+    ]
+    assert max(PINNED) == REVISION, f"add {REVISION}: {found}"
+    assert np.array(found) == pytest.approx(np.array(PINNED[REVISION]), rel=1e-3), f"raise REVISION: {found}"
