@@ -31,17 +31,17 @@ BANDS = np.linspace(0, 1, 11)
 FOUND = 0.7  # the fraction right from which the result, or a rival, counts as the truth
 # For each stage, cases of two families that it is meant for.
 NEEDS = {
-    "copy": "regular with|lattice, a copy",
-    "soften": "n = 5,000, λ = 2|euroroad, noise 0.2",
+    "copy": "tree, a copy|lattice, a copy",
+    "soften": "n = 5,000, λ = 2|n = 1024",
     "regrow": "yeast 0 against 25|geometric, n = 2,000",
     "rivals": "worms, no seeds|n = 600, 2 images$",
     "sift": "athens|twins",
-    "sharpen": "euroroad, noise 0.2|n = 5,000, λ = 2",
+    "sharpen": "10% seeds|forest",
     "all-pairs": "euroroad, noise 0.1|douban: nothing",
     "fuse": "worms, three|n = 600, 3 images",
     "swaps": "yeast 0 against 15|geometric, n = 2,000",
 }
-STAGE_DRAWS = 6
+STAGE_DRAWS, STAGE_COLUMNS = 6, ("Fraction right", "Mean probability", "Brier", "Time")
 
 
 class Run(NamedTuple):
@@ -101,9 +101,9 @@ def stages(cases: list[Case], pool: ProcessPoolExecutor) -> str:
     rows = []
     for case, without in (key for key in jobs if key[1]):
         both = [[job.result() for job in jobs[case, off]] for off in (frozenset(), without)]
-        cells = [f"{right(runs).split()[0]}; {brier(runs)}; {COLUMNS['Time'](runs)}" for runs in both]
+        cells = ["; ".join(COLUMNS[name](runs).split(" ±")[0] for name in STAGE_COLUMNS) for runs in both]
         rows.append([*without, case.name, *cells])
-    return table(["Stage", "Case", "With it: right; Brier; time", "Without it"], rows)
+    return table(["Stage", "Case", "With it: right; probability; Brier; time", "Without it"], rows)
 
 
 def draw_calibration(results: list[Run], path: Path) -> None:

@@ -141,6 +141,10 @@ def lattice(side: int, _: int) -> Graph:
     return of_networkx(nx.grid_2d_graph(side, side + 7))
 
 
+def ternary_tree(depth: int, _: int) -> Graph:
+    return of_networkx(nx.balanced_tree(3, depth))
+
+
 def correlations(n: int, seed: int) -> Graph:
     """Of signals with five factors in common."""
     rng, edges = np.random.default_rng(seed), np.transpose(np.triu_indices(n, 1))
@@ -169,6 +173,11 @@ def directed_regular(n: int, draw: int) -> Given:
     arcs, truth = rng.permuted(np.array(nx.random_regular_graph(4, n, 1).edges), axis=1), rng.permutation(n)
     a, b = nx.DiGraph(arcs.tolist()), nx.DiGraph(rng.permutation(truth[arcs]).tolist())
     return Given(a, b, {"directed": True}, list(enumerate(truth.tolist())))
+
+
+def with_seeds(make: Callable[[int], Given], count: int, draw: int) -> Given:
+    given = make(draw)
+    return given._replace(options={"seeds": dict(given.truth[:count])}, truth=given.truth[count:])
 
 
 def with_column(make: Callable[[int], Given], column: str, draw: int) -> Given:
@@ -249,7 +258,8 @@ def catalogue(pairs: Path, graphs: Path) -> list[Case]:
         "small world, s = 0.9": partial(subsampled, partial(small_world, n, 10), 0.9),
         "geometric, s = 0.9": partial(subsampled, partial(geometric, n, 10), 0.9),
         "clustered power law, s = 0.8": partial(subsampled, partial(power_law, n, 0.5), 0.8),
-        "lattice, a copy": partial(subsampled, partial(lattice, 100), 1.0),
+        "lattice, a copy": partial(subsampled, partial(lattice, 30), 1.0),
+        "ternary tree, a copy": partial(subsampled, partial(ternary_tree, 6), 1.0),
         "regular with directions, a copy": partial(directed_regular, n),
         "unrelated Erdős–Rényi, n = 50,000": partial(random_pair, 50_000, 4, 0.0),
     }
@@ -270,6 +280,10 @@ def catalogue(pairs: Path, graphs: Path) -> list[Case]:
     }
     small["Erdős–Rényi n = 5,000, λ = 2, s = 0.75"] = partial(random_pair, 5000, 2, 0.75)
     small["geometric, n = 2,000, s = 0.9"] = partial(subsampled, partial(geometric, 2000, 10), 0.9)
+    small["Erdős–Rényi n = 5,000, λ = 4, s = 0.5, 10% seeds"] = partial(
+        with_seeds, partial(random_pair, 5000, 4, 0.5), 500
+    )
+    small["a forest, n = 12,000, λ = 0.9, s = 0.999"] = partial(random_pair, 12_000, 0.9, 0.999)
     files = {
         f"{name} {one} against {other}": partial(
             two_files, *(graphs / f"{name}{k}.txt" for k in (one, other))

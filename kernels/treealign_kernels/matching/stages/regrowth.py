@@ -98,7 +98,7 @@ def regrow(problem: Problem, state: State, settings: Settings) -> State:
         changed = np.count_nonzero((growth.partner != growths[-1].partner) & sure) / (sure.sum() + 1)
         growths.append(growth)
         good = [one for one in growths if one.score.edges.sum() >= WORSE * record]
-        mean = _mean(problem, good[len(good) // 4 :])  # the later ones had the better starts
+        mean = mean_of(problem, good[len(good) // 4 :])  # the later ones had the better starts
         if changed * settings.effort**2 < AGREEMENT or stalls >= (1 if len(banned) else 2) * settings.effort:
             break
     if mean is answer:
@@ -115,7 +115,7 @@ def refined(problem: Problem, start: Start, answer: Answer, settings: Settings) 
     return regrow(problem, soften(problem, State(start, (answer,)), settings), settings).answers[0]
 
 
-def _mean(problem: Problem, growths: list[Answer]) -> Answer:
+def mean_of(problem: Problem, growths: list[Answer]) -> Answer:
     alone = tuple(np.mean(side, 0) for side in zip(*(growth.alone for growth in growths), strict=True))
     return Answer(problem, mean_beliefs([growth.beliefs for growth in growths]), alone, growths[-1].fit)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.fit import refit, with_nearest
 from ..model.problem import Problem
-from .regrowth import grown_on, refined
+from .regrowth import grown_on, mean_of, refined
 from .significance import MARGIN
 from .state import Answer, Settings, State
 
@@ -19,7 +19,10 @@ def worths(answer: Answer) -> list[float]:
 
 
 def sift_evidence(problem: Problem, state: State, settings: Settings) -> State:
-    """If that brings in a source that the start ignored, the answers grow on with it."""
+    """If that brings in a source that the start ignored, the answers grow on with it.
+
+    Such a source has failed as a start, so it may mislead in places: the beliefs without it keep half a say.
+    """
     best = state.answers[0]
     gains = zip(problem.evidence, best.score.evidence.sum(1), worths(best), strict=True)
     useful = {
@@ -38,5 +41,5 @@ def sift_evidence(problem: Problem, state: State, settings: Settings) -> State:
         else:
             fit = with_nearest(fit, list(useful.values()), settings.rng)
             grown = grown_on(problem, answer, fit, state.start, settings)
-            answers.append(refined(problem, state.start, grown, settings))
+            answers.append(mean_of(problem, [answer, refined(problem, state.start, grown, settings)]))
     return state._replace(answers=tuple(answers))
