@@ -28,16 +28,15 @@ FINISH_ROUNDS = (8, 30)  # the first few undo the start's certainty, which must 
 START_BITS = 12  # for a sure pair: it outweighs the rest of its row in a graph of this size
 SEED_BITS = 1e4  # more than any block can say
 MOST_ALONE = 0.1  # up to this share of lone vertices, the full matching of dense rounds fits
-FEW_KEPT = 3.0  # edges of a pair, on average. With more, tracking misses no partner
+FEW_KEPT = 3.0  # edges of a pair, on average. With more, tracking seldom misses a partner
 
 
 def _propagation(problem: Problem, prior: Prior, seed_bits: float, settings: Settings) -> Propagation:
     """With log2 of the prior odds of every pair; or with none, if they are all the same."""
     bits = np.empty((0, 0), np.float32)
     if len(prior.score) or len(problem.seeds) or len(prior.fields.apart):
-        bits = field_scores(prior.fields, *np.indices(problem.sizes, np.int32).reshape(2, -1)).reshape(
-            problem.sizes
-        )
+        rows, cols = np.indices(problem.sizes, np.int32).reshape(2, -1)
+        bits = field_scores(prior.fields, rows, cols).reshape(problem.sizes)
         bits[prior.listed.rows, prior.listed.partner] += prior.score
         bits /= np.float32(math.log(2))
         bits[tuple(problem.seeds.T)] += seed_bits
@@ -57,24 +56,20 @@ def from_all_pairs(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -
     (n_a, n_b), history = problem.sizes, list[float]()
     seed_bits = 4 * math.log2(n_b)  # a seed is worth a few kept edges
     dense = _propagation(problem, prior_of(problem, fit, plan.banned), seed_bits, settings)
-    half = (1 + dense.confidence) / 2
+    half, random_like = (1 + dense.confidence) / 2, is_random_like(problem)
+    most = min(settings.most_rounds, DENSE_ROUNDS, plan.most_rounds if random_like else math.inf)
     for s in sorted({min(rung, settings.highest_s) for rung in _rungs(problem, dense)}):
-        most = min(
-            settings.most_rounds, DENSE_ROUNDS, plan.most_rounds if is_random_like(problem) else math.inf
-        )
         history += dense.settle(s, fit.kind_ratio, int(most), (1 + half) / 2)
         if dense.confidence > half:
             break
     early = sum(not has_caught(problem, n_a * confidence) for confidence in history)
-    if dense.confidence <= half and is_random_like(problem):
-        nobody, fit = (
-            tuple(np.zeros(n, np.float32) for n in (n_a, n_b)),
-            fit._replace(keeps=np.array(dense.keep_rates(s))),
-        )
+    if dense.confidence <= half and random_like:
+        nobody = tuple(np.zeros(n, np.float32) for n in (n_a, n_b))
+        fit = fit._replace(keeps=np.array(dense.keep_rates(s)))
         return Answer(problem, _obedient(problem, dense.beliefs), nobody, fit, early, on_all_pairs=True)
     start = _above(dense.beliefs, min(4 / n_b, 0.1))
     answer = grow(problem, fit, plan._replace(start=start, s=max(s, plan.lowest_s)), settings)
-    return replace(answer, rounds_to_catch=early) if is_random_like(problem) else answer
+    return replace(answer, rounds_to_catch=early) if random_like else answer
 
 
 def is_random_like(problem: Problem) -> bool:
@@ -112,12 +107,15 @@ def _kept_share(problem: Problem, answer: Answer) -> float:
 
 
 def finish_on_all_pairs(problem: Problem, state: State, settings: Settings) -> State:
-    """For small graphs whose pairs keep few edges, and in which nearly every vertex of A has a partner."""
+    """For small graphs in which nearly every vertex of A has a partner.
+
+    Where the answer is plain, or its pairs keep many edges, it gains a pair in a hundred. That takes effort.
+    """
     best = state.answers[0]
-    kept = best.score.keeps[0] * problem.graphs[0].degrees.mean()
-    if not is_small(problem, settings.effort) or best.alone[0].mean() > MOST_ALONE or kept > FEW_KEPT:
+    if not is_small(problem, settings.effort) or best.alone[0].mean() > MOST_ALONE or state.by_chance == 1:
         return state
-    if state.by_chance == 1 or is_plain(problem, best):
+    kept = best.score.keeps[0] * problem.graphs[0].degrees.mean()
+    if best.on_all_pairs or (settings.effort <= 1 and (kept > FEW_KEPT or is_plain(problem, best))):
         return state
     return state._replace(answers=tuple(_finished(problem, answer, settings) for answer in state.answers))
 

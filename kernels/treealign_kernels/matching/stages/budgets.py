@@ -9,7 +9,7 @@ DENSE_LIMIT = 1e8  # of `dense_size`: up to here, all pairs cost less than the l
 PAIRS_PER_VERTEX = 4  # that a front needs, for each vertex matched so far
 BYTES_PER_COST = 8  # the blocks of two rounds
 EASY = 0.73  # a correlation from which the hubs of a random graph catch
-# A run; a float of a growth's front; and one of `dense_size`, if the hubs catch and if they do not.
+# For a run; for a float of a growth's front; and for one of `dense_size`, if the hubs catch and if not.
 RUN_SECONDS, GROWTH_SECONDS, HUB_SECONDS, DENSE_SECONDS = 0.04, 6e-7, 2.2e-8, 1.7e-7
 
 
@@ -27,13 +27,13 @@ def hub_budgets(problem: Problem, effort: float) -> list[float]:
 
 def _usual_cost(a: Graph, b: Graph) -> float:
     """Of a pair behind a shared edge."""
-    rows, cols = (2 * len(it.edges) / it.n + 1 for it in (a, b))
+    rows, cols = (2 * len(graph.edges) / graph.n + 1 for graph in (a, b))
     return 16 + rows + cols + min(1.5 * rows * cols, 400)
 
 
 def growth_budget(problem: Problem, confidence: float, effort: float) -> float:
     """For a round, once a growth has caught. Pairs of hubs cost far more than usual, hence the floor."""
-    least = min(LADDER[1], 1000.0 * max(len(it.edges) for it in problem.graphs))
+    least = min(LADDER[1], 1000.0 * max(len(graph.edges) for graph in problem.graphs))
     return effort * max(PAIRS_PER_VERTEX * confidence * _usual_cost(*problem.graphs), least)
 
 

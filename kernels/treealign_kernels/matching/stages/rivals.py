@@ -24,11 +24,8 @@ PROBE_LEAD = 8.0  # over a probe, for that to be a null run too
 # An answer that expects this share of the vertices to be right is no patchwork, so its equals are images.
 DISTINCT, MOST_ANSWERS = 0.9, {True: 8, False: 3}
 LEAST_SUPPORT = 10 * MARGIN  # of an answer that has not caught, for a null run to be worth its time
-MENDED, SLOW, WINS = (
-    0.2,
-    6,
-    3,
-)  # a share of the sure pairs; rounds; and the null runs that must then be beaten
+MENDED, SLOW = 0.2, 6  # a share of the sure pairs, and rounds to catch: real pairs need about half as much
+WINS = 3  # null runs that such an answer must beat: a lattice's images are found about one time in two
 HELD = 0.9  # of the answer's s: a null run must lock as readily into a wrong matching
 
 

@@ -16,7 +16,7 @@ from .state import Answer, Plan, Settings, Start
 KNOWN_S = 0.6  # where seeds or evidence start the search: the true s is soon learnt
 HUB_S = 0.8  # a high s catches soonest
 STIRRED = 20  # expected pairs. If two budgets lead to fewer, right or wrong, a third finds nothing either
-MOST_ALONE = 6  # sources of evidence that get a start each
+MOST_SOURCES = 6  # sources of evidence that get a start each
 
 
 def starts(problem: Problem, settings: Settings) -> Iterator[Start]:
@@ -39,7 +39,7 @@ def starts(problem: Problem, settings: Settings) -> Iterator[Start]:
     if learnt:
         yield from (start._replace(always=len(full.nearest) > 0) for start in cheap(", edges alone", stated))
     yield from later
-    for source in learnt[:MOST_ALONE] if len(learnt) > 1 else ():
+    for source in learnt[:MOST_SOURCES] if len(learnt) > 1 else ():
         yield next(cheap(f", {source.name} alone", [source, *stated]))
     if small:
         yield Start("all pairs", from_all_pairs, full, Plan(budgets[0], 0.0))

@@ -59,9 +59,9 @@ class Answer:
     alone: tuple[Floats32, ...]  # of each vertex of A, and of B: the chance that it has no partner
     fit: Fit
     rounds_to_catch: int = 0
-    rounds: int = 0
+    rounds: int = 0  # of its last growth
     mended: float = 0.0  # the share of the first growth's sure pairs that regrowths gave up
-    softened: bool = False
+    softened: bool = False  # its last rounds were soft, on graphs that are not loopy
     on_all_pairs: bool = False  # dense rounds found it, and tracked ones would not improve it
 
     @cached_property
