@@ -35,7 +35,7 @@ class Annealing(NamedTuple):
 
 BRIEF = Annealing(32, 6, np.geomspace(0.3, 1, 10))
 # Where one graph is nearly part of the other, a lost edge costs so much that a chain of vertices in a clique
-# stays locked one place off. At the first power an edge is worth half a nat, which loosens it.
+# stays locked one place off, unless evidence places it. At the first power an edge is worth half a nat.
 LONG, TIGHT, MOST_LONG = (
     Annealing(200, 30, np.geomspace(0.05, 1, 120)),
     0.97,
@@ -91,8 +91,8 @@ def sampled(problem: Problem, answer: Answer, settings: Settings) -> Beliefs:
         np.column_stack(answer.beliefs.select(answer.beliefs.values > LIKELY)[:2]),
     )
 
-    few = len(problem.graphs[0].edges) <= MOST_LONG * settings.effort
-    how = LONG if few and answer.score.keeps.max() > TIGHT else BRIEF
+    bare = len(problem.graphs[0].edges) <= MOST_LONG * settings.effort and not answer.fit.evidence
+    how = LONG if bare and answer.score.keeps.max() > TIGHT else BRIEF
 
     def sweep(moves: Ints, power: float) -> Floats:
         """A heat bath; at power 0, no move is made."""
