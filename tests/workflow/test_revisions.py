@@ -148,7 +148,7 @@ def test_merge_takes_the_newer_revision_and_loses_neither(store, tmp_path, caplo
 
 def test_effort_reaches_the_method_and_its_memory(tmp_path, monkeypatch):
     efforts, match = [], method.match
-    monkeypatch.setattr(method, "match", lambda *it, **named: efforts.append(named["effort"]) or match(*it))
+    monkeypatch.setattr(method, "match", lambda *given: efforts.append(given[3].effort) or match(*given))
     task = next(work_for(tmp_path / "none", TABLE | {"effort": 4, "seeds": 1}).tasks(1))
     assert not task.compute(1, np.inf).errors and efforts == [4]
     point = {"n": 20_000, "lam": 4, "s": 0.8}
