@@ -124,7 +124,6 @@ def start(_: Namespace) -> str:
         for label, arguments in {
             "`treealign --help`": ["--help"],
             "`treealign align --method tree`, 100 vertices": ["align", "a.txt", "b.txt", "--method", "tree"],
-            "`treealign align`, 100 vertices": ["align", "a.txt", "b.txt"],
         }.items():
             times = sorted(seconds(lambda it=arguments: call(*it, cwd=name, env=env)) for _ in range(4))
             rows.append([label, f"{times[1]:.2f} s"])
