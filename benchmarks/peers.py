@@ -26,11 +26,9 @@ from treealign.inputs.objects import as_graph
 CHOSEN = (
     "drosophila-larva-lr: directions, weights",
     "celegans-herm-lr: directions, weights",
-    "phone-email: seeds",
     "Erdős–Rényi n = 500, λ = 4, s = 0.75",
     "netscience, noise 0.1",
     "school 100 against 80",
-    "yeast 0 against 15",
 )
 CONVEX_STEPS = 100  # of Frank and Wolfe's method
 Peer = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # two matrices and the seeds; the partners
