@@ -8,3 +8,9 @@ Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
 Floats32 = NDArray[np.float32]
 Whole = NDArray[np.integer]  # of any width
+
+
+def distinct(values: Ints) -> Ints:
+    """`np.unique`, which hashes, and is several times slower on millions of integers."""
+    values = np.sort(values)
+    return values[np.diff(values, prepend=values[:1] - 1) > 0]

@@ -79,7 +79,7 @@ def degree_ratios(
     return tables[0], tables[1]
 
 
-def over_margins(joint: np.ndarray, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+def over_margins(joint: np.ndarray, rows: np.ndarray, cols: np.ndarray, steps: int = SCALINGS) -> np.ndarray:
     """Scale a joint law to these margins, and divide it by their product. All may be stacks."""
     rows, cols = (
         (rows / rows.sum(-1, keepdims=True))[..., None],
@@ -87,7 +87,7 @@ def over_margins(joint: np.ndarray, rows: np.ndarray, cols: np.ndarray) -> np.nd
     )
     ratio = joint / (rows * cols.swapaxes(-1, -2)) + 1e-6
     across, down, by_col = ratio * cols.swapaxes(-1, -2), (ratio * rows).swapaxes(-1, -2), np.ones_like(cols)
-    for _ in range(SCALINGS):
+    for _ in range(steps):
         by_row = 1 / (across @ by_col)
         by_col = 1 / (down @ by_row)
     return ratio * by_row * by_col.swapaxes(-1, -2)

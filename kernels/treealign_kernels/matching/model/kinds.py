@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ...arrays import Floats, Floats32, Ints, Whole
+from ...arrays import Floats, Floats32, Ints, Whole, distinct
 from ...graph.graph import Arcs, Graph
 from .degrees import over_margins
 
@@ -19,6 +19,7 @@ FEW_ENDS = 4  # a rarer set of parallel types is known by its commonest member
 DIRECTION_PRIOR = np.array([[1, 1, 1, 1], [1, 1, 0.05, 0.3], [1, 0.05, 1, 0.3], [1, 0.3, 0.3, 1]])
 # A count is discounted, because it holds the very edge that it will be used to judge.
 DISCOUNT, PRIOR_ENDS = 0.7, 4.0
+PRIOR_SCALINGS = 6  # a first guess needs no exact margins, and each step reads the whole table
 COPULA, COPULA_EDGES = 0.8, 100  # the weights' correlation at first, and the matched edges that this is worth
 
 
@@ -141,7 +142,7 @@ class _Types:
         ends, proper = _ends_of(graph, arcs)
         name = 0 * ends if arcs.types is None else np.searchsorted(names, arcs.type_names)[arcs.types[proper]]
         tokens = 2 * max(len(names), 1)
-        codes = np.unique(np.append(ends * tokens + 2 * name, (ends ^ 1) * tokens + 2 * name + arcs.directed))
+        codes = distinct(np.append(ends * tokens + 2 * name, (ends ^ 1) * tokens + 2 * name + arcs.directed))
         end, token = np.divmod(codes, tokens)
         first = np.searchsorted(end, np.arange(size))
         hashes = np.random.default_rng(0).integers(2**62, size=tokens)  # a sum of them stands for a set
@@ -184,11 +185,11 @@ def _type_prior(a: _Types, b: _Types) -> Floats32:
     likeness = DIRECTION_PRIOR.astype(np.float32)[a.direction].take(b.direction, 1) * (
         np.exp(-0.5 * gap**2) + 0.05
     )
-    ratio = over_margins(likeness * unrelated, ours, theirs)
+    ratio = over_margins(likeness * unrelated, ours, theirs, PRIOR_SCALINGS)
     _, rows, cols = np.intersect1d(a.keys, b.keys, return_indices=True)
     if a.names and len(rows):
         ratio[rows, cols] += unrelated[rows, cols] ** -0.5
-        ratio = over_margins(ratio * unrelated, ours, theirs)
+        ratio = over_margins(ratio * unrelated, ours, theirs, PRIOR_SCALINGS)
     return ratio
 
 

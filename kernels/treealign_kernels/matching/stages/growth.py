@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ..model.beliefs import NO_BELIEFS
 from ..model.fit import TRUSTED_LOSS, Fit, refit
 from ..model.priors import PairList, fields_of, prior_of
 from ..model.problem import Problem
@@ -25,6 +26,8 @@ LAST_CUT = 1e-5  # keeps the pairs that tempering lifts, and the runners-up
 # Before it has caught, a right start can stay small for several rounds.
 PATIENCE, GAIN = {False: 7, True: 2}, {False: 0.05, True: 0.002}
 STILL, MOST_SETTLING = 0.015, 50  # a change in a round that is only drift; and rounds
+PLATEAU = 4  # more still rounds, unless most vertices are matched: a wrong matching rests so long at its peak
+COLLAPSE = 0.88  # no true matching has been seen to shrink by this factor twice running, once s is free
 FADED = 0.25  # of what it takes to catch: a settling growth that falls below this does not come back
 # On a tree, a sharp growth that has slowed down by this round without being beyond doubt is stopped: it would
 # only lock into a wrong matching, and soft rounds find a true one from here as well.
@@ -52,7 +55,7 @@ def grow(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -> Answer:
     tracker.begin(rows, cols, values / (1 + 1 / SURE_ODDS - values))
     if plan.settle:  # a wrong matching fades only while its runners-up are tracked
         settings = settings._replace(effort=max(settings.effort, 1.0))
-    trials, history = _hub_pairs(tracker, plan.budget) if plan.hubs else None, [0.0]
+    trials, history = hub_pairs(tracker, plan.budget) if plan.hubs else None, [0.0]
     while True:
         reached = history[-1]
         fit, ended = _rounds(problem, fit, plan, settings, tracker, trials, history)
@@ -66,7 +69,9 @@ def grow(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -> Answer:
         waiting = tracker.untracked(0) @ problem.graphs[0].degrees
         if waiting < FAST * len(problem.sides[0].edges) or tracker.rounds >= plan.most_rounds:
             break
-        trials = _hub_pairs(tracker, plan.budget)
+        trials = hub_pairs(tracker, plan.budget)
+    if plan.settle and _collapses(problem, history):
+        return replace(answer_of(problem, tracker, tracker.pairs, fit), beliefs=NO_BELIEFS)
     finished = tracker.rounds < plan.most_rounds
     if finished and (plan.soft_rounds or (problem.loopy and has_caught(problem, history[-1]))):
         own, power = (0.0, 1.0) if plan.sharp_end else _tempering(problem, tracker)
@@ -75,11 +80,11 @@ def grow(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -> Answer:
         fit = fit._replace(power=power)
     early = sum(not has_caught(problem, confidence) for confidence in history)
     return replace(
-        _answer(problem, tracker, tracker.pairs, fit), rounds_to_catch=early, rounds=len(history) - 1
+        answer_of(problem, tracker, tracker.pairs, fit), rounds_to_catch=early, rounds=len(history) - 1
     )
 
 
-def _answer(problem: Problem, tracker: Tracker, pairs: Pairs, fit: Fit) -> Answer:
+def answer_of(problem: Problem, tracker: Tracker, pairs: Pairs, fit: Fit) -> Answer:
     return Answer(problem, beliefs_of(pairs), (tracker.alone(0), tracker.alone(1)), tracker.model.learnt(fit))
 
 
@@ -88,7 +93,7 @@ def _next_round(problem: Problem, plan: Plan, effort: float, history: list[float
     own = float(plan.soft_rounds > 0)
     if not has_caught(problem, confidence):
         return Round(plan.budget, LOWEST_CUT, own)
-    rushing = not problem.loopy and not own and confidence > (1 + RUSH) * before
+    rushing = plan.coarse or (not problem.loopy and not own and confidence > (1 + RUSH) * before)
     return Round(
         max(plan.budget, growth_budget(problem, confidence, effort)),
         (RUSH_CUT if rushing else LATE_CUT) / effort,
@@ -126,7 +131,7 @@ def _rounds(
                     fit, taught = refit(problem, fit, believed), believed
                     tracker.kind_ratio = fit.kind_ratio
                     tracker.prior = tracker.prior._replace(fields=fields_of(fit))
-        settings.tick(partial(_answer, problem, tracker, tracker.pairs, fit))
+        settings.tick(partial(answer_of, problem, tracker, tracker.pairs, fit))
         on_trial = (
             problem.tree_like
             and not plan.soft_rounds
@@ -134,7 +139,7 @@ def _rounds(
         )
         if on_trial and not tried and caught and confidence < (1 + RUSH) * before:
             tried = True
-            if not is_beyond_doubt(problem, _answer(problem, tracker, tracker.pairs, fit)):
+            if not is_beyond_doubt(problem, answer_of(problem, tracker, tracker.pairs, fit)):
                 return fit, False
         # A slow front, as in a lattice, gains about √confidence in a round.
         if found > record + min(GAIN[caught] * record, record**0.5 if caught else math.inf) + 0.01:
@@ -142,10 +147,19 @@ def _rounds(
         if plan.settle and confidence < before and not has_caught(problem, seeds + found / FADED):
             break
         if plan.settle and abs(confidence - before) > STILL * before + 1 and k < MOST_SETTLING:
-            last_gain = k + 1
+            last_gain = k + (1 if confidence > problem.sizes[0] / 2 else PLATEAU)
+        if plan.settle and k > plan.soft_rounds and _collapses(problem, history):
+            break
         if k - last_gain >= PATIENCE[caught] and k > max(plan.soft_rounds, plan.least_rounds):
             break
     return fit, True
+
+
+def _collapses(problem: Problem, history: list[float]) -> bool:
+    """Whether a few patches of a large graph are fading so fast that waiting for the end is of no use."""
+    first, second, last = [0.0, 0.0, *history][-3:]
+    few = CAUGHT_COUNT < last - len(problem.seeds) < CAUGHT_SHARE * problem.sizes[0]
+    return few and last < COLLAPSE * second < COLLAPSE**2 * first
 
 
 def _tempering(problem: Problem, tracker: Tracker) -> tuple[float, float]:
@@ -161,7 +175,7 @@ def _tempering(problem: Problem, tracker: Tracker) -> tuple[float, float]:
     return lost / (lost + TRUSTED_LOSS), min(math.sqrt(TRUSTED_LOSS / lost), 1.0)
 
 
-def _hub_pairs(tracker: Tracker, budget: float) -> PairList:
+def hub_pairs(tracker: Tracker, budget: float) -> PairList:
     """All pairs of the vertices of highest degree that wait for a partner, for half the budget."""
     (a, b), waiting = tracker.graphs, [tracker.untracked(k) for k in (0, 1)]
     rows, cols = (np.flatnonzero(chances >= chances.max() / 2) for chances in waiting)

@@ -37,20 +37,25 @@ def soften(problem: Problem, state: State, settings: Settings) -> State:
     answer = state.answers[0]
     if problem.loopy or not has_caught(problem, answer.confidence) or is_plain(problem, answer):
         return state
-    return state._replace(answers=(_settled(problem, answer, state.start.plan, HELD, settings),))
+    return state._replace(answers=(settled(problem, answer, state.start.plan, HELD, settings),))
 
 
 def sharpen(problem: Problem, state: State, settings: Settings) -> State:
-    """Softening claims too little. So it is followed by sharp rounds; or by one, if they might lock."""
+    """Softening claims too little. So it is followed by sharp rounds; or by one, if they might lock.
+
+    An answer that fades in them was wrong after all.
+    """
     if not state.significant or not state.answers[0].softened:
         return state
 
     def sharpened(answer: Answer) -> Answer:
         if not is_plain(problem, answer):
-            return _settled(problem, answer, state.start.plan, 1.0, settings)
+            return settled(problem, answer, state.start.plan, 1.0, settings)
         return grown_on(problem, answer, answer.fit, state.start, settings)
 
-    return state._replace(answers=tuple(map(sharpened, state.answers)))
+    answers = tuple(map(sharpened, state.answers))
+    faded = answers[0].confidence < state.answers[0].confidence / 2
+    return state._replace(significant=False, by_chance=1.0) if faded else state._replace(answers=answers)
 
 
 def grown_on(problem: Problem, answer: Answer, fit: Fit, start: Start, settings: Settings) -> Answer:
@@ -60,7 +65,7 @@ def grown_on(problem: Problem, answer: Answer, fit: Fit, start: Start, settings:
     )
 
 
-def _settled(problem: Problem, answer: Answer, plan: Plan, held: float, settings: Settings) -> Answer:
+def settled(problem: Problem, answer: Answer, plan: Plan, held: float, settings: Settings) -> Answer:
     """Soft rounds learn too low an s, so it is `held` up at a share of the answer's."""
     s = held * answer.fit.keeps.max()
     plan = plan._replace(start=answer.likely(), hubs=False, s=s, lowest_s=s, soft_rounds=SOFT_ROUNDS)

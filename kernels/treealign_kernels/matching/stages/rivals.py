@@ -38,7 +38,7 @@ class Probe(NamedTuple):
 
 
 def probe(problem: Problem, start: Start, answer: Answer, settings: Settings) -> Probe:
-    plan = start.plan._replace(most_rounds=answer.rounds_to_catch + PROBE_ROUNDS)
+    plan = start.plan._replace(most_rounds=answer.rounds_to_catch + PROBE_ROUNDS, coarse=True)
     early = start.run(problem, start.fit, plan, settings)
     both = (np.minimum(early.probability, answer.probability) > 0.5) & has_caught(problem, early.confidence)
     found = both.copy()
@@ -56,6 +56,8 @@ def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
     if not sure and (by_chance := _dismissed(problem, first, state.null_support)) is not None:
         return state._replace(by_chance=by_chance)
     positive, s = sure or first.score.confirmed.sum() > MARGIN, HELD * first.fit.keeps.max()
+    # Wrong patches can outlast a null run by luck, but most of their confidence is spread over unlikely pairs.
+    firm = positive or np.count_nonzero(first.believed >= 0) > first.confidence / 2
     # If the first growth was slow to catch or had to be mended, a short or single null run may just miss.
     lucky = not sure and (first.mended > MENDED or (small and first.rounds_to_catch >= SLOW))
     probe_share = PROBE_SHARE["seeded" if seeded else "small" if small else "large"]
@@ -78,7 +80,7 @@ def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
         worst = min(answers, key=lambda answer: answer.support.sum())
         share, ahead = null_share(worst, null.support.sum()), lead(worst.support - null.support)
         needed = LEAD["negative" if not positive else "rivals" if answers[1:] else "positive"]
-        if share < NULL_SHARE and (sure or ahead > needed) and not is_beyond_doubt(problem, null):
+        if share < NULL_SHARE and (sure or (ahead > needed and firm)) and not is_beyond_doubt(problem, null):
             beaten.append(null)
             doubtful = small and positive and not sure and (lucky or ahead < LEAD["rivals"])
             if not doubtful or len(beaten) >= WINS:

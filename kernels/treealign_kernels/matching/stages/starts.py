@@ -11,11 +11,13 @@ from .all_pairs import from_all_pairs, is_random_like
 from .budgets import hub_budgets, is_small
 from .growth import grow
 from .significance import is_beyond_doubt
+from .soft_hubs import from_soft_hubs
 from .state import Answer, Plan, Settings, Start
 
 KNOWN_S = 0.6  # where seeds or evidence start the search: the true s is soon learnt
 HUB_S = 0.8  # a high s catches soonest
 STIRRED = 20  # expected pairs. If two budgets lead to fewer, right or wrong, a third finds nothing either
+FEW_FOR_TWO = 10_000  # vertices. Up to here, the hubs of one budget hold true pairs enough for soft rounds
 MOST_SOURCES = 6  # sources of evidence that get a start each
 
 
@@ -26,7 +28,7 @@ def starts(problem: Problem, settings: Settings) -> Iterator[Start]:
     learnt = [source for source in problem.evidence if source.learnt]
     full = first_fit(problem, problem.evidence, settings.rng)
     bare = not problem.evidence and not len(problem.seeds)
-    from_hubs = _if_easy if small and bare and is_random_like(problem) else grow
+    from_hubs = _if_easy if bare and is_random_like(problem) else grow
 
     def cheap(name: str, evidence: Sequence[Evidence]) -> Iterator[Start]:
         fit = full if len(evidence) == len(problem.evidence) else first_fit(problem, evidence, settings.rng)
@@ -43,13 +45,17 @@ def starts(problem: Problem, settings: Settings) -> Iterator[Start]:
         yield next(cheap(f", {source.name} alone", [source, *stated]))
     if small:
         yield Start("all pairs", from_all_pairs, full, Plan(budgets[0], 0.0))
-    for k, budget in enumerate(budgets[1:]):
-        least = STIRRED / settings.effort**2 * (k > 0)
-        yield Start("more hubs", grow, full, Plan(budget, HUB_S, hubs=True), least)
+    elif problem.tree_like:
+        for budget in budgets[: 1 + (problem.sizes[0] > FEW_FOR_TWO)]:
+            yield Start("soft hubs", from_soft_hubs, full, Plan(budget, HUB_S, hubs=True))
+    else:
+        for k, budget in enumerate(budgets[1:]):
+            least = STIRRED / settings.effort**2 * (k > 0)
+            yield Start("more hubs", grow, full, Plan(budget, HUB_S, hubs=True), least)
 
 
 def _if_easy(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -> Answer:
-    """A growth that gives nothing unless it is beyond doubt. Otherwise all pairs do better, and cost less."""
+    """A growth that gives nothing unless it is beyond doubt. Otherwise later starts do better, and cost less."""
     answer = grow(problem, fit, plan, settings)
     return (
         answer

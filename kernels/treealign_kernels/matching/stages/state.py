@@ -47,6 +47,7 @@ class Plan(NamedTuple):
     settle: bool = False  # go on while the confidence moves, up or down
     least_rounds: int = 0
     most_rounds: float = math.inf
+    coarse: bool = False  # only likely pairs are tracked once it has caught: enough to tell what it is worth
     sharp_end: bool = False  # soft rounds claim too little where there are no short cycles
 
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Floats32, Indices, Ints
+from ...arrays import Floats, Floats32, Indices, Ints, distinct
 from ...compiled.jit import hot_entry, traceable
 from ..model.adjacency import Adjacency, inverse
 from ..model.beliefs import Beliefs, summed
@@ -120,7 +120,7 @@ def sampled(problem: Problem, answer: Answer, settings: Settings) -> Beliefs:
         sweep(_shuffled(moves, rng), power)
     moving = np.bincount(moves[:, 0], minlength=len(partner)) > 0
     moves = likely_moves(_distinct(np.concatenate((tried[moving[tried[:, 0]]], moves))), LEAST_LOG_ODDS)
-    active = np.unique(moves[:, 0])
+    active = distinct(moves[:, 0])
     for _ in range(math.ceil(SWEEPS * settings.effort)):
         sweep(_shuffled(moves, rng), 1.0)
         samples.append(active << 32 | partner[active].astype(np.uint32))
@@ -137,8 +137,7 @@ def _shuffled(moves: Ints, rng: np.random.Generator) -> Ints:
 
 
 def _distinct(pairs: Ints) -> Ints:
-    codes = np.sort(pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1])
-    codes = codes[np.diff(codes, prepend=-1) > 0]
+    codes = distinct(pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1])
     return np.column_stack((codes >> 32, codes & 0xFFFFFFFF))
 
 

@@ -19,7 +19,8 @@ from ....compiled.vectors import rough_inverse as inverse
 from .state import SMALL_DEGREE, Law, Side
 
 SWEEPS = 3  # of x and y; a block that is a path of up to six entries is then exact
-NEGLIGIBLE = 1e-3  # a smaller entry of a large block is left as background
+LARGE_SWEEPS = 2  # the mean field of a large block errs by more than a third would mend
+NEGLIGIBLE = 1e-2  # a smaller entry of a large block is left as background
 WIDTH = SMALL_DEGREE  # of a row of a small block, in whole vectors
 PLANE = WIDTH * SMALL_DEGREE
 
@@ -190,14 +191,14 @@ def solve_large(
             count += 1
     for c in range(cols):
         work[sums + c] = math.sqrt(work[sums + c])
-    for sweep in range(SWEEPS + 1):
+    for sweep in range(LARGE_SWEEPS + 1):
         _pressure(b, f, cols, law.head_ratio_transposed, work, sums, pressure)
         for r in range(rows):
             work[previous + r] = work[totals + r]
             work[totals + r] = (
                 1 + background * a.heads[e + r].untracked * work[pressure + a.heads[e + r].degree_class]
             )
-        if sweep == SWEEPS:
+        if sweep == LARGE_SWEEPS:
             break
         for t in range(count):
             r, c, k = places[2 * t], places[2 * t + 1], first + 4 * t

@@ -6,14 +6,17 @@ A vertex is *taken* if a tracked pair has it. Otherwise it is *free*: *alone*, o
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ....arrays import Floats, Floats32
-from ....compiled.jit import hot_entry
+from ....compiled.jit import hot_entry, traceable
 from ....compiled.vectors import prefetch
 from ...model.evidence.fields import rough_log2
 from .state import Pairs, Side
 
 TAKEN, ALONE = 0, 1  # the columns of `Outlook.tails`
 BINS, BINS_PER_NAT, LOWEST = 256, 4, -48  # of the histogram of ln Λ
+ROOT_HALF_BITS = int(np.float64(0.5**0.5).view(np.int64))
 AHEAD = 16  # steps by which a prefetch leads
 
 
@@ -35,6 +38,16 @@ class Rates(NamedTuple):
     class_odds: Floats  # ln of the odds that a class has partners, against the whole graph's
     pull: float  # half the share of edges that are expected to be shared with a tracked pair
     damping: float  # the share of its former value that a head keeps
+
+
+@traceable
+def _log(x: float) -> float:
+    """ln x within 1e-5, without a call: x = 2^k·m with m near 1, and ln m = 2·artanh((m - 1) / (m + 1))."""
+    bits = np.float64(x).view(np.int64)
+    k = (bits - ROOT_HALF_BITS) >> 52
+    m = np.int64(bits - (k << 52)).view(np.float64)
+    t = (m - 1) / (m + 1)
+    return k * math.log(2) + t * (2 + t * t * (2 / 3 + t * t * 0.4))
 
 
 @hot_entry
@@ -107,8 +120,9 @@ def read_heads(
             if rates.damping:
                 unshared += rates.damping * (1 / head.boost - unshared)
                 spare += rates.damping * (head.spared - spare)
-            head.boost, head.spared, head.untracked = 1 / unshared, spare, untracked / unshared
-            spared, boost = spared * head.spared, boost * head.boost
+            gain = 1 / unshared
+            head.boost, head.spared, head.untracked = gain, spare, untracked * gain
+            spared, boost = spared * spare, boost * gain
             if boost > 1e200:
                 log_spared, log_boost = log_spared + math.log(spared), log_boost + math.log(boost)
                 spared = boost = 1.0
@@ -116,8 +130,8 @@ def read_heads(
             all_taken, all_covered = all_taken + partnered * taken, all_covered + partnered * covered
             all_untracked += partnered * untracked
         own, pull = rates.class_odds[vertex.degree_class], rates.pull / vertex.rarity**2
-        outlook.log_spared[v] = own + pull + log_spared + math.log(spared)
-        outlook.log_unshared[v] = own - log_boost - math.log(boost)
+        outlook.log_spared[v] = own + pull + log_spared + _log(spared)
+        outlook.log_unshared[v] = own - log_boost - _log(boost)
         outlook.log_untracked[v] = outlook.log_spared[v] + outlook.unlisted[v]
         place = min(max((outlook.log_untracked[v] - LOWEST) * BINS_PER_NAT, 0.0), BINS - 1.001)
         above = place - int(place)
@@ -139,7 +153,7 @@ def set_biases(
         smaller = math.exp(-abs(log_weight))
         outlook.alone[v] = (smaller if log_weight > 0 else 1.0) / (1 + smaller)
         own, vertex = (
-            log_prior + outlook.shift[v] - max(log_weight, 0) - math.log(1 + smaller),
+            log_prior + outlook.shift[v] - max(log_weight, 0) - _log(1 + smaller),
             side.vertices[v],
         )
         vertex.bias = own + outlook.log_unshared[v]

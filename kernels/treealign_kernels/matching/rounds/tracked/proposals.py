@@ -10,17 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....arrays import Floats, Indices, Ints
+from ....arrays import Floats, Floats32, Indices, Ints
 from ....compiled.jit import hot_entry, traceable
 from ....compiled.vectors import prefetch
 from ...model.evidence.evidence import NEVER
 from ...model.evidence.fields import attribute_score, rough_log2
 from ...model.priors import PairList, Prior
-from .state import Law, Pairs, Side, block_size, cavity_ratio, fetch_senders
+from .state import Law, Pairs, Side, block_size, fetch_senders, is_small
 
 LEVELS, LEVELS_PER_HALVING = 256, 8  # a priority of 2^(-level / 8) is kept in a byte
 WIDEST = 2000  # a vertex of B with more neighbours proposes none of them: the work would be quadratic
 LOG2_E = 1 / math.log(2)
+WITNESS = np.dtype([("ours", np.int32), ("theirs", np.int32), ("odds", np.float32)])  # two half-edges, and x
 
 
 class Rules(NamedTuple):
@@ -34,8 +35,14 @@ class Tally(NamedTuple):
 
     slot: Indices  # of each vertex of B, or -1 between rows
     touched: Indices  # by slot
-    linear: Floats  # Σ m·G
-    logs: Floats  # Σ m·log2 G; then log2 of the priority
+    sums: Floats32  # (slots, 2): Σ m·G and Σ m·log2 G, or 0 between rows
+    logs: Floats  # log2 of the priority
+    witnesses: np.ndarray  # WITNESS
+
+    @classmethod
+    def of(cls, n: int) -> "Tally":
+        slots = np.full(n, -1, np.int32), np.empty(n + 1, np.int32)
+        return cls(*slots, np.zeros((n, 2), np.float32), np.empty(n), np.empty(2 * WIDEST, WITNESS))
 
 
 class Proposals(NamedTuple):
@@ -52,36 +59,55 @@ def pair_cost(rows: int, cols: int) -> int:
 
 
 @traceable
-def _touch(j: int, count: int, b: Side, tally: Tally) -> int:
-    """Give j a slot if it has none. Returns the number of slots in use."""
-    if tally.slot[j] >= 0:
-        return count
-    prefetch(b.vertices, j)
-    tally.slot[j], tally.touched[count], tally.linear[count], tally.logs[count] = count, j, 0.0, 0.0
-    return count + 1
+def _touch(j: int, count: int, tally: Tally) -> tuple[int, int]:
+    """The slot of j, and the number in use. A branch would be mispredicted every other time."""
+    fresh = tally.slot[j] < 0
+    slot = count if fresh else tally.slot[j]
+    tally.slot[j], tally.touched[count] = slot, j
+    return slot, count + fresh
 
 
 @traceable
-def _add_witnesses(i: int, a: Side, b: Side, old: Pairs, law: Law, rules: Rules, tally: Tally) -> int:
-    count = 0
+def _add_witnesses(i: int, a: Side, b: Side, old: Pairs, law: Law, least: float, tally: Tally) -> int:
+    """List the messages that are worth sending, and count them in batches. Returns the slots in use."""
+    count, listed, witnesses, cavities = 0, 0, tally.witnesses, old.cavities
     for e in range(a.start[i], a.start[i + 1]):
         edge = a.edges[e]
-        rows, r, gain = edge.degree, edge.place, law.gain * edge.surprise
+        rows, r = edge.degree, edge.place
         for q in range(old.start[edge.head], old.start[edge.head + 1]):
             sender = old.records[q]
-            odds, first, cols, offset = float(sender.odds), sender.first, sender.cols, sender.offset
-            if odds * law.boost < rules.least or cols > WIDEST:
+            odds, first, cols, at = sender.odds, sender.first, sender.cols, sender.offset + rows
+            if odds * law.boost < least or cols > WIDEST:
                 continue
+            if listed >= WIDEST:
+                count, listed = _count(listed, count, a, b, law, tally), 0
+            # The ratios of row r are those of `cavity_ratio`, without its branches.
+            if is_small(rows, cols):
+                scale, at, best, likeliest = odds, at + cols + r * cols, -1, odds
+            else:
+                scale, best = odds * cavities[at - rows + r], int(cavities[at + cols + r])
+                likeliest = odds * cavities[at + cols + rows + r]
             for c in range(cols):
-                x = odds * cavity_ratio(old.cavities, offset, rows, cols, r, c)
-                if x < rules.least:
-                    continue
-                j, message, worth = b.edges[first + c].head, x / (1 + x), gain * b.edges[first + c].surprise
-                if law.kind_ratio.size > 1:
-                    worth *= law.kind_ratio[a.kind[e], b.reverse_kind[first + c]]
-                count = _touch(j, count, b, tally)
-                tally.linear[tally.slot[j]] += message * worth
-                tally.logs[tally.slot[j]] += message * rough_log2(1 + worth * law.boost)
+                x, witness = scale * cavities[at + c], witnesses[listed]
+                x = likeliest if c == best else x
+                witness.ours, witness.theirs, witness.odds = e, first + c, x
+                listed += x >= least
+    return _count(listed, count, a, b, law, tally)
+
+
+@traceable
+def _count(listed: int, count: int, a: Side, b: Side, law: Law, tally: Tally) -> int:
+    one, gain, boost = np.float32(1), np.float32(law.gain), np.float32(law.boost)
+    for w in range(listed):
+        witness = tally.witnesses[w]
+        e, f, message = witness.ours, witness.theirs, witness.odds / (one + witness.odds)
+        j, worth = b.edges[f].head, gain * a.edges[e].surprise * b.edges[f].surprise
+        if law.kind_ratio.size > 1:
+            worth *= law.kind_ratio[a.kind[e], b.reverse_kind[f]]
+        prefetch(b.vertices, j)
+        slot, count = _touch(j, count, tally)
+        tally.sums[slot, 0] += message * worth
+        tally.sums[slot, 1] += message * np.float32(rough_log2(one + worth * boost))
     return count
 
 
@@ -90,21 +116,24 @@ def _estimate(
     i: int, count: int, a: Side, b: Side, law: Law, prior: Prior, rules: Rules, tally: Tally
 ) -> int:
     """Turn the witnesses into beliefs, as far as they can be told without solving a block."""
-    logs = tally.logs
-    for t in range(count):
-        logs[t] = max(rough_log2(1 + tally.linear[t]), logs[t])
+    logs, sums, own, top = tally.logs, tally.sums, a.vertices[i], 0.0
     for p in range(rules.trials.start[i], rules.trials.start[i + 1]):
-        count = _touch(rules.trials.partner[p], count, b, tally)
+        count = _touch(rules.trials.partner[p], count, tally)[1]
     for p in range(prior.listed.start[i], prior.listed.start[i + 1]):
         if prior.score[p] >= 0:
-            count = _touch(prior.listed.partner[p], count, b, tally)
-        if tally.slot[prior.listed.partner[p]] >= 0:
-            logs[tally.slot[prior.listed.partner[p]]] += LOG2_E * prior.score[p]
-    top, own = 0.0, a.vertices[i]
+            count = _touch(prior.listed.partner[p], count, tally)[1]
     for t in range(count):
         other = b.vertices[tally.touched[t]]
         unary = law.degree_score[own.degree_class, other.degree_class] + own.appeal + other.appeal
-        logs[t] += LOG2_E * (unary + attribute_score(prior.fields, i, tally.touched[t]))
+        logs[t] = max(rough_log2(np.float32(1) + sums[t, 0]), sums[t, 1]) + LOG2_E * unary
+        sums[t, 0] = sums[t, 1] = 0
+    if len(prior.fields.apart):
+        for t in range(count):
+            logs[t] += LOG2_E * attribute_score(prior.fields, i, tally.touched[t])
+    for p in range(prior.listed.start[i], prior.listed.start[i + 1]):
+        if tally.slot[prior.listed.partner[p]] >= 0:
+            logs[tally.slot[prior.listed.partner[p]]] += LOG2_E * prior.score[p]
+    for t in range(count):
         top = max(top, logs[t])
     total = _rough_exp2(-top)
     for t in range(count):
@@ -149,9 +178,8 @@ def propose(
                 fetch_senders(ahead, stage, a, b, old, rules.least / law.boost)
         count = 0
         if not quiet[i] and prior.seed_a[i] < 0:
-            count = _estimate(
-                i, _add_witnesses(i, a, b, old, law, rules, tally), a, b, law, prior, rules, tally
-            )
+            count = _add_witnesses(i, a, b, old, law, np.float32(rules.least), tally)
+            count = _estimate(i, count, a, b, law, prior, rules, tally)
         for p in range(old.start[i], old.start[i + 1]):
             j, belief = old.records[p].partner, rough_log2(old.records[p].odds / (1 + old.records[p].odds))
             if tally.slot[j] < 0:
@@ -163,12 +191,13 @@ def propose(
             tally.slot[tally.touched[t]] = -1
         if used + count > len(out.partner):
             return i, used
-        before = used
+        kept = 0
         for t in range(count):
-            out.partner[used] = tally.touched[t]
-            out.level[used] = int(min(max(-tally.logs[t] * LEVELS_PER_HALVING, 0), LEVELS - 1))
-            used += tally.logs[t] >= least
-        counts[i] = used - before
+            out.partner[used + kept], tally.logs[kept] = tally.touched[t], (priority := tally.logs[t])
+            kept += priority >= least
+        for t in range(kept):
+            out.level[used + t] = int(min(max(-tally.logs[t] * LEVELS_PER_HALVING, 0), LEVELS - 1))
+        counts[i], used = kept, used + kept
     return stop, used
 
 

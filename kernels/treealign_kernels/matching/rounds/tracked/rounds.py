@@ -24,7 +24,7 @@ from .state import PAIR, SMALL_DEGREE, Pairs, Side
 BALANCING_STEPS = 4  # with three, soft rounds swing from one to the next
 DAMPING = 0.5  # of the heads in soft rounds, for the same reason
 RIVALRY = 0.5  # a pair is proposed for a vertex that is taken if it has half the evidence, in nats
-LOWEST_CUT = 1e-9
+LOWEST_CUT, CUT_FALL = 1e-9, 2  # the cut falls by that factor in a round at most
 FILTER_SIZE = 1 << 14  # of `Entries.seen`: it fits the first-level cache
 BLUR_SAMPLE = 10_000  # believed pairs that the blurs are learnt from
 NEGLIGIBLE = 1e-6  # odds that are not reported
@@ -71,9 +71,7 @@ class Tracker:
         self.both = [(k, *chunk) for k in (0, 1) for chunk in self.chunks[k]]
         # A thread that sums over columns reads all the pairs, so there is one span for each.
         self.spans = list(itertools.pairwise(np.linspace(0, n, team.size + 1).astype(int).tolist()))
-        self.tallies = [
-            Tally(np.full(n, -1, np.int32), np.empty(n, np.int32), *np.empty((2, n))) for _ in self.spans
-        ]
+        self.tallies = [Tally.of(n) for _ in self.spans]
         self.scratch = [self._scratch(1 << 12) for _ in self.spans]
         self.buffers: dict[Any, np.ndarray] = {}
         self.no_trials = PairList(np.zeros(problem.sizes[0] + 1, np.int32), np.empty(0, np.int32))
@@ -127,7 +125,7 @@ class Tracker:
         if how.trials is not None:
             self.changes.unseen[np.diff(how.trials.start) > 0] = np.inf
         quiet, frozen = self.changes.resting(self.best, self.root_degrees, how.rest)
-        rules = Rules(max(how.least, self.cut / 4), quiet, how.trials or self.no_trials)
+        rules = Rules(max(how.least, self.cut / CUT_FALL), quiet, how.trials or self.no_trials)
         self.pairs = self._solve(*self._choose(rules, how.budget), frozen)
         self._balance(how.own, how.power)
         note_changes(self.sides[0], self.pairs, self.changes)
