@@ -74,8 +74,8 @@ def degree_ratios(
     ]
     chance = (vertices[0] @ thin_a + vertices[1] @ thin_b) / 2 + 1e-12
     joints = np.array([thin_a / chance, thin_a * a.shared / chance]) @ thin_b.T * np.outer(*vertices)
-    margins = (np.array(both)[:, None] for both in zip(vertices, heads, strict=True))
-    tables = over_margins(a.blurs.swapaxes(1, 2) @ joints[:, None] @ b.blurs, *margins)
+    rows, cols = (np.array(both)[:, None] for both in zip(vertices, heads, strict=True))
+    tables = over_margins(a.blurs.swapaxes(1, 2) @ joints[:, None] @ b.blurs, rows, cols)
     return tables[0], tables[1]
 
 

@@ -20,9 +20,18 @@ def is_small(problem: Problem, effort: float) -> bool:
 
 def hub_budgets(problem: Problem, effort: float) -> list[float]:
     """Rising. One below the cost of a round's passes over the graphs would save nothing."""
-    (a, b), (*lower, top) = problem.graphs, (effort * budget for budget in LADDER)
-    budgets = [budget for budget in lower if budget > 4 * (len(a.edges) + len(b.edges))] + [top]
-    return [min(budgets[0], dense_size(a, b) / 4)] if is_small(problem, effort) else budgets
+    *lower, top = (effort * budget for budget in LADDER)
+    budgets = [budget for budget in lower if budget > _cost_of_passes(problem)] + [top]
+    return [min(budgets[0], dense_size(*problem.graphs) / 4)] if is_small(problem, effort) else budgets
+
+
+def easy_budget(problem: Problem, budget: float) -> float:
+    """Well above the threshold, a part of the budget follows the true pairs among the hubs just as well."""
+    return max(budget / 4, min(budget, _cost_of_passes(problem)))
+
+
+def _cost_of_passes(problem: Problem) -> float:
+    return 4.0 * sum(len(graph.edges) for graph in problem.graphs)
 
 
 def _usual_cost(a: Graph, b: Graph) -> float:

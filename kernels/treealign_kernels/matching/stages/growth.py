@@ -55,7 +55,7 @@ def grow(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -> Answer:
     tracker.begin(rows, cols, values / (1 + 1 / SURE_ODDS - values))
     if plan.settle:  # a wrong matching fades only while its runners-up are tracked
         settings = settings._replace(effort=max(settings.effort, 1.0))
-    trials, history = hub_pairs(tracker, plan.budget) if plan.hubs else None, [0.0]
+    trials, history = hub_pairs(tracker, plan.hubs) if plan.hubs else None, [0.0]
     while True:
         reached = history[-1]
         fit, ended = _rounds(problem, fit, plan, settings, tracker, trials, history)

@@ -61,14 +61,14 @@ def sharpen(problem: Problem, state: State, settings: Settings) -> State:
 def grown_on(problem: Problem, answer: Answer, fit: Fit, start: Start, settings: Settings) -> Answer:
     """A sharp growth from the answer's likely pairs."""
     return grow(
-        problem, fit, start.plan._replace(start=answer.likely(), hubs=False, s=fit.keeps.max()), settings
+        problem, fit, start.plan._replace(start=answer.likely(), hubs=0.0, s=fit.keeps.max()), settings
     )
 
 
 def settled(problem: Problem, answer: Answer, plan: Plan, held: float, settings: Settings) -> Answer:
     """Soft rounds learn too low an s, so it is `held` up at a share of the answer's."""
     s = held * answer.fit.keeps.max()
-    plan = plan._replace(start=answer.likely(), hubs=False, s=s, lowest_s=s, soft_rounds=SOFT_ROUNDS)
+    plan = plan._replace(start=answer.likely(), hubs=0.0, s=s, lowest_s=s, soft_rounds=SOFT_ROUNDS)
     soft = grow(problem, answer.fit, plan._replace(settle=True, sharp_end=held == 1), settings)
     return replace(
         soft,

@@ -56,7 +56,7 @@ def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
     if not sure and (by_chance := _dismissed(problem, first, state.null_support)) is not None:
         return state._replace(by_chance=by_chance)
     positive, s = sure or first.score.confirmed.sum() > MARGIN, HELD * first.fit.keeps.max()
-    # Wrong patches can outlast a null run by luck, but most of their confidence is spread over unlikely pairs.
+    # Wrong patches can outlast a null run by luck, but most of their confidence is in unlikely pairs.
     firm = positive or np.count_nonzero(first.believed >= 0) > first.confidence / 2
     # If the first growth was slow to catch or had to be mended, a short or single null run may just miss.
     lucky = not sure and (first.mended > MENDED or (small and first.rounds_to_catch >= SLOW))
@@ -67,7 +67,7 @@ def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
         plan = state.start.plan._replace(banned=banned, s=max(s, state.start.plan.s), lowest_s=s)
         start = state.start._replace(plan=plan)
         if beaten:
-            plan = plan._replace(start=_star(problem, len(answers) + len(beaten)), hubs=False)
+            plan = plan._replace(start=_star(problem, len(answers) + len(beaten)), hubs=0.0)
             start = start._replace(run=grow, plan=plan)
         elif positive and not lucky:
             early, own, ours = probe(problem, start, first, settings)

@@ -44,7 +44,7 @@ def from_soft_hubs(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -
     if history[-1] < min(enough, CAUGHT_SHARE * n):
         return replace(soft, beliefs=soft.beliefs.scaled(1 / n), rounds_to_catch=tracker.rounds)
     left = plan.most_rounds - tracker.rounds if history[-1] >= enough else LEARNING_ROUNDS
-    plan = plan._replace(start=soft.likely(), hubs=False, most_rounds=max(left, 1))
+    plan = plan._replace(start=soft.likely(), hubs=0.0, most_rounds=max(left, 1))
     answer = grow(problem, fit, plan, settings)
     if left > LEARNING_ROUNDS and 0 < answer.score.total < BARELY * answer.confidence:
         answer = replace(settled(problem, answer, plan, 1.0, settings), softened=False)

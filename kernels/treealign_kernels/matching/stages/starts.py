@@ -8,7 +8,7 @@ from ..model.evidence.evidence import Evidence
 from ..model.fit import Fit, first_fit
 from ..model.problem import Problem
 from .all_pairs import from_all_pairs, is_random_like
-from .budgets import hub_budgets, is_small
+from .budgets import easy_budget, hub_budgets, is_small
 from .growth import grow
 from .significance import is_beyond_doubt
 from .soft_hubs import from_soft_hubs
@@ -34,7 +34,7 @@ def starts(problem: Problem, settings: Settings) -> Iterator[Start]:
         fit = full if len(evidence) == len(problem.evidence) else first_fit(problem, evidence, settings.rng)
         if len(fit.nearest) or stated or len(problem.seeds):
             yield Start(f"known pairs{name}", grow, fit, Plan(budgets[0], KNOWN_S))
-        yield Start(f"hubs{name}", from_hubs, fit, Plan(budgets[0], HUB_S, hubs=True))
+        yield Start(f"hubs{name}", from_hubs, fit, Plan(budgets[0], HUB_S, hubs=budgets[0]))
 
     first, *later = cheap("", problem.evidence)
     yield first
@@ -47,16 +47,16 @@ def starts(problem: Problem, settings: Settings) -> Iterator[Start]:
         yield Start("all pairs", from_all_pairs, full, Plan(budgets[0], 0.0))
     elif problem.tree_like:
         for budget in budgets[: 1 + (problem.sizes[0] > FEW_FOR_TWO)]:
-            yield Start("soft hubs", from_soft_hubs, full, Plan(budget, HUB_S, hubs=True))
+            yield Start("soft hubs", from_soft_hubs, full, Plan(budget, HUB_S, hubs=budget))
     else:
         for k, budget in enumerate(budgets[1:]):
             least = STIRRED / settings.effort**2 * (k > 0)
-            yield Start("more hubs", grow, full, Plan(budget, HUB_S, hubs=True), least)
+            yield Start("more hubs", grow, full, Plan(budget, HUB_S, hubs=budget), least)
 
 
 def _if_easy(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -> Answer:
-    """A growth that gives nothing unless it is beyond doubt. Otherwise later starts do better, and cost less."""
-    answer = grow(problem, fit, plan, settings)
+    """A growth that gives nothing unless it is beyond doubt: otherwise later starts do better."""
+    answer = grow(problem, fit, plan._replace(budget=easy_budget(problem, plan.budget)), settings)
     return (
         answer
         if len(plan.banned) or is_beyond_doubt(problem, answer)

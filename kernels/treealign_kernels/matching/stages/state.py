@@ -39,7 +39,7 @@ class Plan(NamedTuple):
     budget: float  # for a round, at least
     s: float  # at first
     start: Beliefs = NO_BELIEFS
-    hubs: bool = False  # whether all pairs of the highest degrees are tried
+    hubs: float = 0.0  # the budget for a first round on all pairs of the highest degrees, if there is one
     banned: Ints = NO_PAIRS
     soft_rounds: int = 0  # if any, runners-up are kept alive, and s may only rise over so many rounds
     lowest_s: float = 0.0

@@ -178,7 +178,7 @@ def propose(
                 fetch_senders(ahead, stage, a, b, old, rules.least / law.boost)
         count = 0
         if not quiet[i] and prior.seed_a[i] < 0:
-            count = _add_witnesses(i, a, b, old, law, np.float32(rules.least), tally)
+            count = _add_witnesses(i, a, b, old, law, rules.least, tally)
             count = _estimate(i, count, a, b, law, prior, rules, tally)
         for p in range(old.start[i], old.start[i + 1]):
             j, belief = old.records[p].partner, rough_log2(old.records[p].odds / (1 + old.records[p].odds))
