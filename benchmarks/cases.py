@@ -1,7 +1,7 @@
 """The pairs that the matching method is measured on, by group. Only public calls are used to make them."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import breadth_first_order
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 import treealign as ta
 from treealign_kernels.graph.graph import Graph
@@ -155,6 +157,81 @@ def correlations(n: int, seed: int) -> Graph:
 def gaussian(n: int, seed: int) -> Graph:
     edges = np.transpose(np.triu_indices(n, 1))
     return Graph(n, edges, np.random.default_rng(seed).normal(size=len(edges)))
+
+
+def of_matrix(matrix: np.ndarray) -> Graph:
+    edges = np.transpose(np.triu_indices(len(matrix), 1))
+    return Graph(len(matrix), edges, matrix[tuple(edges.T)])
+
+
+def two_matrices(make: Callable[[np.random.Generator], Sequence[np.ndarray]], draw: int) -> Given:
+    rng = np.random.default_rng(draw)
+    return disguised(*map(of_matrix, make(rng)), rng, weights=True)
+
+
+def wigner(n: int, rho: float, rng: np.random.Generator) -> Sequence[np.ndarray]:
+    first, noise = rng.normal(size=(2, n, n))
+    return first, rho * first + (1 - rho**2) ** 0.5 * noise
+
+
+def sampled_twice(n: int, samples: int, rng: np.random.Generator) -> Sequence[np.ndarray]:
+    """Correlations of signals with five factors in common."""
+    loads = rng.normal(size=(n, 5))
+    return [
+        np.corrcoef(loads @ rng.normal(size=(5, samples)) + 2 * rng.normal(size=(n, samples))) for _ in "ab"
+    ]
+
+
+def distances(n: int, noise: float, rng: np.random.Generator) -> Sequence[np.ndarray]:
+    """Between points in a square, which B sees moved by `noise` times their spacing."""
+    points = rng.random((n, 2))
+    return [cdist(seen, seen) for seen in (points, points + noise * rng.normal(size=(n, 2)) / n**0.5)]
+
+
+def dense_pair(n: int, degree: float, s: float, draw: int) -> Given:
+    """An Erdős–Rényi pair of any degree, in which an edge of A is in B with chance s."""
+    rng, p = np.random.default_rng(draw), degree / n
+    a = rng.random((n, n)) < p
+    b = rng.random((n, n)) < np.where(a, s, p * (1 - s) / (1 - p))
+    return disguised(*(Graph(n, np.argwhere(np.triu(side, 1))) for side in (a, b)), rng)
+
+
+def rewired(n: int, degree: int, share: float, draw: int) -> Given:
+    """A regular graph, and the same after swaps of edges have made this share of them new."""
+    a, rng = nx.random_regular_graph(degree, n, draw), np.random.default_rng(draw)
+    b = a.copy()
+    while sum(not a.has_edge(*edge) for edge in b.edges) < share * len(a.edges):
+        nx.double_edge_swap(b, max(1, len(a.edges) // 500), 10**6, int(rng.integers(2**31)))
+    return disguised(*(Graph(n, np.array(side.edges)) for side in (a, b)), rng)
+
+
+def induced(graph: Graph, vertices: np.ndarray) -> Graph:
+    place = np.full(graph.n, -1)
+    place[vertices] = np.arange(len(vertices))
+    return Graph(len(vertices), place[graph.edges][(place[graph.edges] >= 0).all(1)])
+
+
+def patch(make: Callable[[int], Graph], size: int, draw: int) -> Given:
+    """The vertices nearest to one, against the whole graph."""
+    whole, rng = make(draw), np.random.default_rng(draw)
+    near = []
+    while len(near) < size:
+        near = breadth_first_order(whole.adjacency(), rng.integers(whole.n), return_predecessors=False)[:size]
+    near = rng.permutation(near)
+    return Given(induced(whole, near), whole, {}, list(enumerate(near.tolist())))
+
+
+def half_shared(make: Callable[[int], Graph], draw: int) -> Given:
+    """Each side has two thirds of a parent's vertices, and shares half of those with the other."""
+    parent, rng = make(draw), np.random.default_rng(draw)
+    order, third = rng.permutation(parent.n), parent.n // 3
+    ours, theirs = rng.permutation(order[: 2 * third]), rng.permutation(order[third : 3 * third])
+    _, rows, cols = np.intersect1d(ours, theirs, return_indices=True)
+    return Given(induced(parent, ours), induced(parent, theirs), {}, np.column_stack((rows, cols)).tolist())
+
+
+def caveman(caves: int, seed: int) -> Graph:
+    return of_networkx(nx.relaxed_caveman_graph(caves, 8, 0.1, seed))
 
 
 def symmetric(n: int, images: int, broken: float, seed: int) -> Graph:
@@ -308,7 +385,41 @@ def catalogue(pairs: Path, graphs: Path) -> list[Case]:
         ),
         "noise": partial(with_column, easy, "noise"),
     }
+    dense = {
+        "n = 500, degree 80, s = 0.75": (partial(dense_pair, 500, 80, 0.75), 10),
+        "n = 500, degree 80, s = 0.7": (partial(dense_pair, 500, 80, 0.7), 20),
+        "Gaussian matrices, n = 1000, ρ = 0.7": (partial(two_matrices, partial(wigner, 1000, 0.7)), 3),
+        "correlations of 200 signals, 1000 samples": (
+            partial(two_matrices, partial(sampled_twice, 200, 1000)),
+            5,
+        ),
+        "correlations of 200 signals, 150 samples": (
+            partial(two_matrices, partial(sampled_twice, 200, 150)),
+            5,
+        ),
+        "distances of 300 points, noise 0.1": (partial(two_matrices, partial(distances, 300, 0.1)), 5),
+        "distances of 300 points, noise 0.3": (partial(two_matrices, partial(distances, 300, 0.3)), 5),
+        "a copy of G(100, 0.9)": (partial(dense_pair, 100, 90, 1.0), 5),
+        "100-regular, n = 500, 10% rewired": (partial(rewired, 500, 100, 0.1), 3),
+    }
+    shapes = {
+        "10-regular, n = 500, 20% rewired": (partial(rewired, 500, 10, 0.2), 5),
+        "10-regular, n = 500, 33% rewired": (partial(rewired, 500, 10, 0.33), 10),
+        "3-regular, n = 2,000, 5% rewired": (partial(rewired, 2000, 3, 0.05), 3),
+        "6-regular, n = 100,000, 5% rewired": (partial(rewired, 100_000, 6, 0.05), 1),
+        "300 neighbours in a random graph of 5,000": (partial(patch, partial(erdos_renyi, 5000, 4), 300), 5),
+        "200 neighbours in euroroad": (partial(patch, partial(from_file, graphs / "euroroad.txt"), 200), 5),
+        "lattice, 30 × 37, s = 0.95": (partial(subsampled, partial(lattice, 30), 0.95), 3),
+        "caveman, n = 800, s = 0.9": (partial(subsampled, partial(caveman, 100), 0.9), 3),
+        "small world, n = 2,000, k = 6, s = 0.9": (
+            partial(subsampled, partial(small_world, 2000, 6), 0.9),
+            3,
+        ),
+        "half shared, n = 1,000, degree 8": (partial(half_shared, partial(erdos_renyi, 1500, 12)), 3),
+    }
     return [
+        *(Case("dense", name, *how) for name, how in dense.items()),
+        *(Case("shapes", name, *how) for name, how in shapes.items()),
         *(Case("real", f"{name}: {given}", partial(real_pair, pairs / name, given)) for name, given in REAL),
         *(Case("large", *it) for it in large.items()),
         *(Case("small", *it, 10) for it in small.items()),

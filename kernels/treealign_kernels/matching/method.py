@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Indices, Ints
 from ..compiled.threads import Team
+from ..graph.chance import matched_edges
 from ..graph.graph import Estimate, Graph
 from ..streams import stream
 from .journal import Journal, Step
@@ -27,7 +28,7 @@ from .stages.sifting import worths
 from .stages.significance import MARGIN, contradicted_seeds
 from .stages.state import HIGHEST_S, MOST_ROUNDS, Answer, Settings
 
-REVISION = 3  # raised whenever the results change; stores record it
+REVISION = 4  # raised whenever the results change; stores record it
 
 
 class Options(NamedTuple):
@@ -75,22 +76,25 @@ def match(
         try:
             state = search(problem, settings, options.without, journal)
             report("assign", journal.rounds)
-            return _findings(problem, given, state.answers, state.significant, 1 - state.by_chance, journal)
+            return _findings(
+                problem, (a, b), given, state.answers, state.significant, 1 - state.by_chance, journal
+            )
         except KeyboardInterrupt:
             if not journal.last and not journal.growing:
                 raise
-            raise Interrupted(lambda: _unfinished(problem, given, journal)) from None
+            raise Interrupted(lambda: _unfinished(problem, (a, b), given, journal)) from None
 
 
-def _unfinished(problem: Problem, given: Given, journal: Journal) -> Findings:
+def _unfinished(problem: Problem, graphs: Sequence[Graph], given: Given, journal: Journal) -> Findings:
     """No null run may have tested it yet, so it claims nothing unless its score is positive."""
     answers, significant = journal.best_so_far()
     trust = float(significant or answers[0].score.confirmed.sum() > MARGIN)
-    return _findings(problem, given, answers, significant, trust, journal)
+    return _findings(problem, graphs, given, answers, significant, trust, journal)
 
 
 def _findings(
     problem: Problem,
+    graphs: Sequence[Graph],
     given: Given,
     answers: Sequence[Answer],
     significant: bool,
@@ -105,7 +109,6 @@ def _findings(
     chances = beliefs.chosen(chosen)
     chances[problem.seeds[:, 0]] = 1
     order = slice(None, None, -1 if problem.swapped else 1)
-    graphs = list(problem.graphs)[order]
 
     def original(rows: np.ndarray, cols: np.ndarray) -> tuple[Ints, ...]:
         return (problem.original[0][rows], problem.original[1][cols])[order]
@@ -118,6 +121,8 @@ def _findings(
         return result
 
     edges = int(np.count_nonzero(kept_half_edges(*problem.sides, chosen) >= 0)) // 2
+    if len(graphs[order][0].edges) != len(problem.graphs[0].edges):  # their complements were posed
+        edges = matched_edges(graphs[0], graphs[1], by_caller(chosen))
     rates = {f"s_{name}": edges / max(len(graph.edges), 1) for name, graph in zip("ab", graphs, strict=True)}
     listed, total = original(beliefs.rows, beliefs.cols), score(problem, chosen).total
     bits = {

@@ -8,6 +8,8 @@ import numpy as np
 from ..errors import InputError
 from .labelled import LabelledGraph, Wanted, from_edges
 
+ROUNDING = 1e-12  # the two halves of a computed matrix, such as `np.corrcoef`'s, differ in their last digits
+
 
 def from_matrix(
     name: str, matrix: Any, wanted: Wanted, labels: Sequence[Hashable] | None = None
@@ -32,8 +34,8 @@ def from_matrix(
             "where there is no edge"
         )
     ends, n = np.column_stack((rows, cols)).astype(np.int64), matrix.shape[0]
-    mirror, own = np.argsort(ends @ [1, n]), np.argsort(ends @ [n, 1])
-    symmetric = np.array_equal(ends[mirror, ::-1], ends[own]) and np.array_equal(values[mirror], values[own])
+    whole = np.asarray(matrix, float) if isinstance(matrix, np.ndarray) else entries
+    symmetric = not len(values) or (abs(whole - whole.T) > ROUNDING * abs(whole)).sum() == 0
     kept = rows <= cols if symmetric else slice(None)
     return from_edges(
         name,

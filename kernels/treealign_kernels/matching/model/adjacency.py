@@ -28,10 +28,13 @@ class Adjacency(NamedTuple):
     kind: np.ndarray  # of each half-edge, int16
     rarity: Floats32  # of each vertex: 1 / √(its expected degree)
     degree_class: np.ndarray  # of each vertex, uint8
+    rank: Floats32  # of each half-edge's weight, from 0 to 1, or NaN. Empty unless matrix rounds may need it
 
 
-def adjacency_of(graph: Graph, kinds: np.ndarray, lifts: Floats | None, of_b: bool) -> Adjacency:
-    """`kinds` and `lifts` are by end, as in kinds.py.
+def adjacency_of(
+    graph: Graph, kinds: np.ndarray, lifts: Floats | None, ranks: Floats32, of_b: bool
+) -> Adjacency:
+    """`kinds`, `lifts` and `ranks` are by end, as in kinds.py.
 
     A message is divided by the lift at its sender: the head of A's half-edge, and the tail of B's.
     """
@@ -43,12 +46,15 @@ def adjacency_of(graph: Graph, kinds: np.ndarray, lifts: Floats | None, of_b: bo
         np.zeros(size, np.int16),
         (expected**-0.5).astype(np.float32),
         degree_classes(graph.degrees),
+        np.empty(len(ranks), np.float32),
     )
     tails, unsorted, ends = graph.edges.astype(np.int32).ravel(), *np.empty((2, size), np.int32)
     fills = side.start[:-1].copy(), side.start[:-1].copy()
     _fill(side, tails, *fills, unsorted, ends, float(expected.sum()))
     if kinds.any():
         side.kind[:] = kinds[ends]
+    if len(ranks):
+        side.rank[:] = ranks[ends]
     if lifts is not None:
         side.edges["surprise"] /= np.sqrt(lifts[ends if of_b else ends ^ 1])
     return side

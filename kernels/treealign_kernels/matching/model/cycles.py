@@ -9,6 +9,8 @@ from ...compiled.jit import hot_entry
 from .adjacency import Adjacency, find
 
 SAMPLES, STEPS = 1000, 24  # edges, for an error of 0.015; and neighbours of each end to look through
+ROWS, PER_EXCESS = 200, 4.0  # sampled; and 1 / ρ² for the weakest correlation ρ that matrix rounds can find
+FEWEST_ROWS = 16  # fewer could hide a factor in their error
 DENSE = 0.85  # if more random edges than this share would close one, the graph counts as all cycles
 
 
@@ -21,6 +23,29 @@ def short_cycle_share(side: Adjacency, rng: np.random.Generator) -> float:
     seen, by_chance = (_close_cycles(side, ours, ends) / SAMPLES for ends in (theirs, np.roll(theirs, 1)))
     error = 2 * math.sqrt((seen * (1 - seen) + by_chance * (1 - by_chance)) / SAMPLES)
     return max((seen - by_chance - error) / (1 - by_chance + 1e-9), (by_chance - DENSE) / (1 - DENSE), 0.0)
+
+
+def structured_share(side: Adjacency, rng: np.random.Generator) -> float:
+    """The same for a dense graph, from how much more alike its rows are than independent ones.
+
+    Hubs, clusters and factors all make rows alike. For independent rows, n·(their correlation)² has mean 1.
+    """
+    n, excess = len(side.rarity), 0.0
+    rows = rng.permutation(n)[:ROWS]
+    matrices = np.zeros((2, len(rows), n))
+    for k, v in enumerate(rows):
+        edges = slice(side.start[v], side.start[v + 1])
+        matrices[0, k, side.edges["head"][edges]] = 1
+        matrices[1, k, side.edges["head"][edges]] = (
+            np.nan_to_num(side.rank[edges] - 0.5) if len(side.rank) else 0
+        )
+    for matrix in matrices:
+        matrix[np.arange(len(rows)), rows] = matrix.sum() / (matrix.size - len(rows))
+        if matrix.std() > 1e-6:
+            matrix = (matrix - matrix.mean()) / matrix.std()
+            excess = max(excess, ((matrix @ matrix.T)[np.triu_indices(len(rows), 1)] ** 2).mean() / n - 1)
+    error = 6 / len(rows)  # three standard errors
+    return float(np.clip(PER_EXCESS * (excess - error), 0, 1)) if len(rows) >= FEWEST_ROWS else 1.0
 
 
 @hot_entry

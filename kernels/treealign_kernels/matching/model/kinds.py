@@ -31,31 +31,39 @@ class Kinds:
         self.weighted = graphs[0].weights is not None
         self.of_ends: list[np.ndarray] = [np.zeros(2 * len(it.edges), np.int16) for it in graphs]
         self.lifts: list[Floats | None] = [None, None]
+        self.ranks = [np.empty(0, np.float32)] * 2
         if not all(len(it.edges) for it in graphs):
             self.typed = self.weighted = False
         if not self.typed and not self.weighted:
             return
         names = sorted({name for it in arcs for name in it.type_names})
         self.types = [_Types(it, arcs[k] if self.typed else None, names) for k, it in enumerate(graphs)]
-        weights = [_weights(it, arcs[k] if self.typed else None) for k, it in enumerate(graphs)]
+        ranks = [_ranks(it, arcs[k] if self.typed else None) for k, it in enumerate(graphs)]
         for self.classes in WEIGHT_CLASSES:
             combined = [
-                self._combine(it.of_ends, values) for it, values in zip(self.types, weights, strict=True)
+                self._combine(it.of_ends, values) for it, values in zip(self.types, ranks, strict=True)
             ]
             if max(len(parts[0]) for _, parts in combined) <= MOST_KINDS:
                 break
         self.of_ends, self.parts = [it[0].astype(np.int16) for it in combined], [it[1] for it in combined]
         self.counts = [np.bincount(it) for it in self.of_ends]
         self.directed = bool(arcs) and arcs[0].directed
+        if self.weighted:
+            self.ranks = ranks
         if self.typed:
             self.lifts = [it.lifts(graph) for it, graph in zip(self.types, graphs, strict=True)]
             self.type_prior = _type_prior(*self.types)
 
-    def _combine(self, types: Ints, weights: Floats) -> tuple[Ints, tuple[Ints, ...]]:
+    def _combine(self, types: Ints, ranks: Floats32) -> tuple[Ints, tuple[Ints, ...]]:
         """The kind of each end; and of each kind, the type and the classes of the weights out and in."""
-        out, base = _rank_classes(weights, self.classes), self.classes + 1
+        out, base = (
+            np.fmin(ranks * self.classes, self.classes).astype(np.int32),
+            self.classes + 1,
+        )  # NaN is last
         back = out.reshape(-1, 2)[:, ::-1].ravel()
-        codes, kinds = np.unique((types * base + out) * base + back, return_inverse=True)
+        of_ends = (types * base + out) * base + back
+        seen = np.bincount(of_ends) > 0
+        codes, kinds = np.flatnonzero(seen), (seen.cumsum() - 1)[of_ends]
         return kinds, (codes // base**2, codes // base % base, codes % base)
 
     def table(self, ours: Whole, theirs: Whole) -> Floats32:
@@ -199,24 +207,27 @@ def _cross_count(rows: Ints, cols: Ints, shape: tuple[int, ...]) -> Floats32:
     )
 
 
-def _weights(graph: Graph, arcs: Arcs | None) -> Floats:
-    """The mean weight of the arcs that leave by each end, or NaN."""
+def _ranks(graph: Graph, arcs: Arcs | None) -> Floats32:
+    """Of the mean weight of the arcs that leave by each end, or NaN. So units do not matter."""
     size = 2 * len(graph.edges)
     if graph.weights is None:
-        return np.full(size, np.nan)
+        return np.full(size, np.nan, np.float32)
     if arcs is None or arcs.weights is None or not arcs.directed:
-        return np.repeat(graph.weights, 2)
+        return np.repeat(_mid_ranks(graph.weights), 2)
     ends, proper = _ends_of(graph, arcs)
-    counts = np.bincount(ends, minlength=size)
-    return np.where(counts, np.bincount(ends, arcs.weights[proper], size) / counts.clip(1), np.nan)
+    counts, ranks = np.bincount(ends, minlength=size), np.full(size, np.nan, np.float32)
+    ranks[counts > 0] = _mid_ranks(
+        (np.bincount(ends, arcs.weights[proper], size) / counts.clip(1))[counts > 0]
+    )
+    return ranks
 
 
-def _rank_classes(weights: Floats, classes: int) -> Ints:
-    """Only ranks count, so the two graphs may use different units. No weight is the class `classes`."""
-    present, result = ~np.isnan(weights), np.full(len(weights), classes)
-    _, which, counts = np.unique(weights[present], return_inverse=True, return_counts=True)
-    result[present] = ((counts.cumsum() - counts / 2) * classes / max(len(which), 1)).astype(int)[which]
-    return result
+def _mid_ranks(values: Floats) -> Floats32:
+    """Strictly between 0 and 1, also in single precision."""
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (
+        ((counts.cumsum() - counts / 2) / max(len(which), 1)).clip(1e-7, 1 - 1e-6).astype(np.float32)[which]
+    )
 
 
 def _weight_ratios(seen: np.ndarray, counts_a: np.ndarray, counts_b: np.ndarray) -> Floats:

@@ -69,6 +69,19 @@ def prior_of(problem: Problem, fit: Fit, banned: Ints = NO_PAIRS) -> Prior:
     return Prior(listed, scores.astype(np.float32), seed_a, fields, *shifts, *unlisted)
 
 
+def all_log_odds(prior: Prior, sizes: tuple[int, int]) -> Floats32 | None:
+    """Of each pair of the first `sizes` vertices, but for seeds and shifts. None if nothing is known."""
+    if not len(prior.score) and not len(prior.fields.apart) and (prior.seed_a < 0).all():
+        return None
+    odds, every = np.zeros(sizes, np.float32), np.arange(sizes[1])
+    for i in range(sizes[0] if len(prior.fields.apart) else 0):
+        odds[i] = field_scores(prior.fields, np.full(sizes[1], i), every)
+    rows, cols = prior.listed.rows, prior.listed.partner
+    inside = (rows < sizes[0]) & (cols < sizes[1])
+    odds[rows[inside], cols[inside]] += prior.score[inside]
+    return odds
+
+
 @traceable
 def listed_score(prior: Prior, i: int, j: int) -> float:
     for p in range(prior.listed.start[i], prior.listed.start[i + 1]):

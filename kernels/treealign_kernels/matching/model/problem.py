@@ -1,16 +1,19 @@
 """Two graphs and all that is known of them, in the form that the search works on."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Indices, Ints
 from ...compiled.threads import Team
 from ...graph.graph import Arcs, Graph
 from .adjacency import Adjacency, adjacency_of
-from .cycles import short_cycle_share
+from .cycle_counts import cycle_counts
+from .cycles import short_cycle_share, structured_share
 from .degrees import Degrees, shared_counts
 from .evidence.attributes import Attribute
 from .evidence.evidence import NO_PAIRS, Evidence
@@ -20,6 +23,8 @@ from .kinds import Kinds
 # From this share of edges on triangles or squares, a message comes back to its sender too often to ignore.
 LOOPY = 0.2
 TREE_LIKE = 0.05  # a share that random graphs stay below, and road maps do not
+FEWEST_DENSE = 8  # neighbours; a sum over fewer is not nearly Gaussian
+EVEN = 0.25  # of a random graph's variance of degrees
 
 
 class Source(Protocol):
@@ -51,6 +56,7 @@ class Problem:
     degrees: tuple[Degrees, Degrees]
     kinds: Kinds
     cycle_share: float  # of the edges, in the graph that has more
+    common_share: float  # of the edges' evidence, that unrelated graphs like these might give too
     seeds: Ints
     forbidden: Ints
     evidence: tuple[Evidence, ...]  # each with its first guess
@@ -62,6 +68,28 @@ class Problem:
         return self.graphs[0].n, self.graphs[1].n
 
     @property
+    def densities(self) -> list[float]:
+        return [density(graph) for graph in self.graphs]
+
+    @property
+    def dense(self) -> bool:
+        return is_dense(*self.graphs)
+
+    @property
+    def regular(self) -> bool:
+        """Whether the degrees vary so much less than by chance that they tell no vertices apart."""
+        return all(
+            graph.degrees.var() < EVEN * graph.degrees.mean() * (1 - density(graph))
+            and graph.top_degree < 2 * graph.degrees.mean()
+            for graph in self.graphs
+        )
+
+    @cached_property
+    def cycles(self) -> list[Indices]:
+        """The `cycle_counts` of both graphs. Only regular ones need them."""
+        return [cycle_counts(side, max(graph.top_degree for graph in self.graphs)) for side in self.sides]
+
+    @property
     def tree_like(self) -> bool:
         return self.cycle_share < TREE_LIKE
 
@@ -70,8 +98,33 @@ class Problem:
         return self.cycle_share > LOOPY
 
 
+def density(graph: Graph) -> float:
+    return len(graph.edges) / max(math.comb(graph.n, 2), 1)
+
+
+def is_dense(a: Graph, b: Graph) -> bool:
+    """From a degree of 2·√n on, a tracked pair costs as much as a whole row of a matrix round."""
+    return all(
+        graph.degrees.mean() >= max(min(2 * graph.n**0.5, 0.4 * graph.n), FEWEST_DENSE) for graph in (a, b)
+    )
+
+
+def _complement(graph: Graph) -> Graph:
+    absent = np.ones((graph.n, graph.n), bool)
+    absent[tuple(np.sort(graph.edges).T)] = False
+    return Graph(graph.n, np.argwhere(np.triu(absent, 1)))
+
+
 def pose(a: Graph, b: Graph, given: Given, rng: np.random.Generator, team: Team) -> Problem:
-    """Vertices of one degree come in random order, so that the order of the input breaks no tie."""
+    """Vertices of one degree come in random order, so that the order of the input breaks no tie.
+
+    Plain graphs that are more than half full are posed as their complements, which are sparser.
+    """
+    plain_edges = a.weights is None and not any(
+        arcs.directed or arcs.types is not None for arcs in given.arcs
+    )
+    if plain_edges and density(a) + density(b) > 1 and is_dense(a, b):
+        a, b = _complement(a), _complement(b)
     swapped = (a.n, len(a.edges)) > (b.n, len(b.edges))
     order = slice(None, None, -1 if swapped else 1)
     plain, streams = [a, b][order], rng.spawn(2)
@@ -86,7 +139,9 @@ def pose(a: Graph, b: Graph, given: Given, rng: np.random.Generator, team: Team)
 
     original, ranks, graphs = zip(*team.map(renumber, (0, 1)), strict=True)
     kinds = Kinds(plain, given.arcs[order])
-    sides = team.map(lambda k: adjacency_of(graphs[k], kinds.of_ends[k], kinds.lifts[k], k == 1), (0, 1))
+    sides = team.map(
+        lambda k: adjacency_of(graphs[k], kinds.of_ends[k], kinds.lifts[k], kinds.ranks[k], k == 1), (0, 1)
+    )
     seeds, forbidden, favoured = (
         np.column_stack([rank[ends] for rank, ends in zip(ranks, pairs.T[order], strict=True)])
         for pairs in given[:3]
@@ -96,12 +151,16 @@ def pose(a: Graph, b: Graph, given: Given, rng: np.random.Generator, team: Team)
     if len(favoured):
         evidence.append(StatedOdds(favoured, given.odds, (graphs[0].n, graphs[1].n)))
     shared = shared_counts(max(a.top_degree, b.top_degree))
+    cycle_share = common_share = max(short_cycle_share(side, rng) for side in sides)
+    if is_dense(a, b) and not any(arcs.types is not None for arcs in given.arcs):
+        common_share = max(structured_share(side, rng) for side in sides)
     return Problem(
         graphs,
         (sides[0], sides[1]),
         (Degrees(graphs[0].degrees, shared), Degrees(graphs[1].degrees, shared)),
         kinds,
-        max(short_cycle_share(side, rng) for side in sides),
+        cycle_share,
+        common_share,
         seeds,
         forbidden,
         tuple(evidence),
@@ -118,4 +177,4 @@ def _loops(graphs: Sequence[Graph], arcs: Sequence[Arcs]) -> list[Attribute]:
     codes = [
         np.bincount(ends, minlength=graph.n).clip(max=1) for ends, graph in zip(looped, graphs, strict=True)
     ]
-    return [Attribute("self-loops", codes)]
+    return [] if all(side.all() for side in codes) else [Attribute("self-loops", codes)]

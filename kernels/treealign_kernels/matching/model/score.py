@@ -17,12 +17,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Indices, Ints
+from ...arrays import Floats, Floats32, Indices, Ints
 from .adjacency import inverse, kept_half_edges, sums_around
 from .evidence.evidence import Evidence
 from .fit import MOST_LEARNT
 from .problem import Problem
 
+GAP_HALVINGS = 12  # a random pair of ranks is as close in one case of 2000
 MOST_DENSE = 1 - 1e-6  # a chance of an edge; an absent one must stay possible
 
 
@@ -142,7 +143,26 @@ def _kind_terms(problem: Problem, ours: Ints, theirs: Indices) -> Floats:
         odd, rows, cols = np.minimum(ours, a.reverse[ours]) % 2 == 1, a.kind[ours], b.kind[theirs]
         for half in (odd, ~odd):
             terms[half] = np.log(kinds.table(rows[~half], cols[~half])[rows[half], cols[half]])
+        if kinds.weighted and problem.dense:
+            return max(terms, _gap_terms(a.rank[ours], b.rank[theirs], odd), key=np.sum)
     return terms
+
+
+def _gap_terms(ours: Floats32, theirs: Floats32, odd: np.ndarray) -> Floats:
+    """ln ρ from the gap between two ranks, for weights that agree more closely than their classes can show.
+
+    Gaps are binned by halvings. Their law between unrelated edges comes from pairing the same ranks anew.
+    """
+
+    def bins(left: Floats32, right: Floats32) -> np.ndarray:
+        return -np.frexp(np.fmax(np.abs(left - right), 2.0**-GAP_HALVINGS))[1]
+
+    def law(some: np.ndarray) -> Floats:
+        return (np.bincount(some, minlength=GAP_HALVINGS) + 1) / (len(some) + GAP_HALVINGS)
+
+    step, seen = len(ours) // MOST_LEARNT + 1, bins(ours, theirs)
+    by_chance = law(bins(ours[::step], np.random.default_rng(0).permutation(theirs[::step])))
+    return np.where(odd, *(np.log(law(seen[half]) / by_chance)[seen] for half in (~odd, odd)))
 
 
 def _evidence_terms(source: Evidence, rows: Ints, cols: Indices) -> Floats:

@@ -9,9 +9,8 @@ from ...arrays import Floats32
 from ..model.adjacency import kept_half_edges, sums_around
 from ..model.beliefs import Beliefs
 from ..model.evidence.evidence import NEVER
-from ..model.evidence.fields import field_scores
 from ..model.fit import Fit
-from ..model.priors import Prior, prior_of
+from ..model.priors import Prior, all_log_odds, prior_of
 from ..model.problem import Problem
 from ..rounds.dense.rounds import Propagation
 from .budgets import is_small
@@ -33,12 +32,9 @@ FEW_KEPT = 3.0  # edges of a pair, on average. With more, tracking seldom misses
 
 def _propagation(problem: Problem, prior: Prior, seed_bits: float, settings: Settings) -> Propagation:
     """With log2 of the prior odds of every pair; or with none, if they are all the same."""
-    bits = np.empty((0, 0), np.float32)
-    if len(prior.score) or len(problem.seeds) or len(prior.fields.apart):
-        rows, cols = np.indices(problem.sizes, np.int32).reshape(2, -1)
-        bits = field_scores(prior.fields, rows, cols).reshape(problem.sizes)
-        bits[prior.listed.rows, prior.listed.partner] += prior.score
-        bits /= np.float32(math.log(2))
+    odds, bits = all_log_odds(prior, problem.sizes), np.empty((0, 0), np.float32)
+    if odds is not None:
+        bits = odds / np.float32(math.log(2))
         bits[tuple(problem.seeds.T)] += seed_bits
     return Propagation(*problem.sides, bits, settings.rng, settings.team, settings.tick)
 

@@ -1,11 +1,15 @@
 """How much the search may spend. Work is counted in the floats of `pair_cost`, about 10 ns each."""
 
+import numpy as np
+
 from ...graph.graph import Graph
-from ..model.problem import Problem
+from ..model.problem import FEWEST_DENSE, Problem, is_dense
 from ..rounds.dense.rounds import dense_size
 
 LADDER = (5e6, 2.5e7, 1e8)  # for a round of each start from the hubs
 DENSE_LIMIT = 1e8  # of `dense_size`: up to here, all pairs cost less than the last rung of the ladder
+MOST_WHOLE, CORE = 12_000, 3000  # vertices; a matrix round on the former takes a minute of a core
+BYTES_PER_ENTRY = 70  # of the matrix rounds: two channels, and the matrices of a climb and a polish
 PAIRS_PER_VERTEX = 4  # that a front needs, for each vertex matched so far
 BYTES_PER_COST = 8  # the blocks of two rounds
 EASY = 0.73  # a correlation from which the hubs of a random graph catch
@@ -16,6 +20,21 @@ RUN_SECONDS, GROWTH_SECONDS, HUB_SECONDS, DENSE_SECONDS = 0.08, 1.2e-6, 4.5e-8, 
 def is_small(problem: Problem, effort: float) -> bool:
     """Whether dense rounds are affordable."""
     return dense_size(*problem.graphs) <= DENSE_LIMIT * effort
+
+
+def matrix_sizes(problem: Problem, effort: float) -> tuple[int, int]:
+    """The vertices that matrix rounds work on: all, or a core of the highest degrees."""
+    (n_a, n_b), scale = problem.sizes, effort ** (1 / 3)
+    return (
+        problem.sizes if n_b <= MOST_WHOLE * scale else (min(n_a, core := int(CORE * scale)), min(n_b, core))
+    )
+
+
+def can_track(problem: Problem, effort: float) -> bool:
+    """Whether dense graphs have a sparse fringe, which tracked rounds know better, and can afford those."""
+    work = max(float(graph.degrees @ graph.degrees) for graph in problem.graphs)
+    fringe = min(np.quantile(graph.degrees, 0.1) for graph in problem.graphs) < 2 * FEWEST_DENSE
+    return bool(fringe) and work <= LADDER[1] * effort and max(problem.densities) < 0.5
 
 
 def hub_budgets(problem: Problem, effort: float) -> list[float]:
@@ -51,7 +70,10 @@ def memory_needed(a: Graph, b: Graph, threads: int, effort: float = 1.0, scale: 
     graphs = 150 * (len(a.edges) + len(b.edges)) + 150 * (a.n + b.n) + 30 * threads * max(a.n, b.n)
     front = scale * PAIRS_PER_VERTEX * min(a.n, b.n) * _usual_cost(a, b)
     budget = max(effort * LADDER[-1], max(effort, 1.0) * front)
-    return scale * graphs + BYTES_PER_COST * min(budget, 2 * dense_size(a, b) * scale**2)
+    matrices = (
+        BYTES_PER_ENTRY * min(scale * max(a.n, b.n), MOST_WHOLE * effort ** (1 / 3)) ** 2 * is_dense(a, b)
+    )
+    return scale * graphs + matrices + BYTES_PER_COST * min(budget, 2 * dense_size(a, b) * scale**2)
 
 
 def usual_seconds(a: Graph, b: Graph, scale: float, correlation: float) -> float:

@@ -55,7 +55,7 @@ def grow(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -> Answer:
     tracker.begin(rows, cols, values / (1 + 1 / SURE_ODDS - values))
     if plan.settle:  # a wrong matching fades only while its runners-up are tracked
         settings = settings._replace(effort=max(settings.effort, 1.0))
-    trials, history = hub_pairs(tracker, plan.hubs) if plan.hubs else None, [0.0]
+    trials, history = first_trials(tracker, plan), [0.0]
     while True:
         reached = history[-1]
         fit, ended = _rounds(problem, fit, plan, settings, tracker, trials, history)
@@ -69,7 +69,7 @@ def grow(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -> Answer:
         waiting = tracker.untracked(0) @ problem.graphs[0].degrees
         if waiting < FAST * len(problem.sides[0].edges) or tracker.rounds >= plan.most_rounds:
             break
-        trials = hub_pairs(tracker, plan.budget)
+        trials = _hub_pairs(tracker, plan.budget)
     if plan.settle and _collapses(problem, history):
         return replace(answer_of(problem, tracker, tracker.pairs, fit), beliefs=NO_BELIEFS)
     finished = tracker.rounds < plan.most_rounds
@@ -175,7 +175,13 @@ def _tempering(problem: Problem, tracker: Tracker) -> tuple[float, float]:
     return lost / (lost + TRUSTED_LOSS), min(math.sqrt(TRUSTED_LOSS / lost), 1.0)
 
 
-def hub_pairs(tracker: Tracker, budget: float) -> PairList:
+def first_trials(tracker: Tracker, plan: Plan) -> PairList | None:
+    if plan.hubs and len(plan.hub_pairs):
+        return PairList.of(plan.hub_pairs[:, 0], plan.hub_pairs[:, 1], tracker.graphs[0].n)
+    return _hub_pairs(tracker, plan.hubs) if plan.hubs else None
+
+
+def _hub_pairs(tracker: Tracker, budget: float) -> PairList:
     """All pairs of the vertices of highest degree that wait for a partner, for half the budget."""
     (a, b), waiting = tracker.graphs, [tracker.untracked(k) for k in (0, 1)]
     rows, cols = (np.flatnonzero(chances >= chances.max() / 2) for chances in waiting)

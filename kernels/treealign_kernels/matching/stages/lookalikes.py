@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Indices, Ints, Whole
 from ...compiled.jit import hot_entry
-from ...compiled.random import sample_stream
+from ...compiled.random import mix, sample_stream
 from ..model.adjacency import Adjacency, find
 from ..model.beliefs import Beliefs
 from ..model.evidence.fields import Fields
@@ -24,8 +24,12 @@ def named_vertices(problem: Problem, fit: Fit, k: int) -> Ints:
 
 
 def attribute_colours(problem: Problem, fit: Fit, k: int) -> np.ndarray:
-    """A hash of each vertex's attributes."""
+    """A hash of each vertex's attributes; and in a regular graph, of its short cycles."""
     colour = np.zeros(problem.sizes[k], np.uint64)
+    if problem.regular:
+        counts = problem.cycles[k].astype(np.uint64)
+        by_edge = mix(counts @ mix(np.arange(1, counts.shape[1] + 1, dtype=np.uint64)))
+        colour += np.diff(np.append(np.uint64(0), by_edge.cumsum())[problem.sides[k].start])
     for source in fit.evidence:
         if isinstance(form := source.form(), Fields):
             colour = colour * np.uint64(0x9E3779B97F4A7C15) + (form[k][:, 0] + 1).astype(np.uint64)

@@ -59,8 +59,9 @@ def sharpen(problem: Problem, state: State, settings: Settings) -> State:
 
 
 def grown_on(problem: Problem, answer: Answer, fit: Fit, start: Start, settings: Settings) -> Answer:
-    """A sharp growth from the answer's likely pairs."""
-    return grow(
+    """A sharp growth from the answer's likely pairs; or a polish, if matrix rounds found them."""
+    run = start.run if problem.dense and answer.on_all_pairs else grow
+    return run(
         problem, fit, start.plan._replace(start=answer.likely(), hubs=0.0, s=fit.keeps.max()), settings
     )
 
@@ -122,7 +123,8 @@ def refined(problem: Problem, start: Start, answer: Answer, settings: Settings) 
 
 def mean_of(problem: Problem, growths: list[Answer]) -> Answer:
     alone = tuple(np.mean(side, 0) for side in zip(*(growth.alone for growth in growths), strict=True))
-    return Answer(problem, mean_beliefs([growth.beliefs for growth in growths]), alone, growths[-1].fit)
+    beliefs, last = mean_beliefs([growth.beliefs for growth in growths]), growths[-1]
+    return Answer(problem, beliefs, alone, last.fit, on_all_pairs=last.on_all_pairs)
 
 
 def _best_part(problem: Problem, answer: Answer, rng: np.random.Generator) -> Beliefs:

@@ -52,7 +52,10 @@ def probe(problem: Problem, start: Start, answer: Answer, settings: Settings) ->
 def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
     """Until null runs are beaten by all the answers so far. If they are not, those are all chance."""
     first, answers, seeded = state.answers[0], list(state.answers), seeds_agree(problem)
-    sure, small = seeded or is_beyond_doubt(problem, first), is_small(problem, settings.effort)
+    sure, small = (
+        seeded or is_beyond_doubt(problem, first),
+        is_small(problem, settings.effort) and not problem.dense,
+    )
     if not sure and (by_chance := _dismissed(problem, first, state.null_support)) is not None:
         return state._replace(by_chance=by_chance)
     positive, s = sure or first.score.confirmed.sum() > MARGIN, HELD * first.fit.keeps.max()
@@ -62,6 +65,8 @@ def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
     lucky = not sure and (first.mended > MENDED or (small and first.rounds_to_catch >= SLOW))
     probe_share = PROBE_SHARE["seeded" if seeded else "small" if small else "large"]
     most, beaten = MOST_ANSWERS[sure or first.confidence > DISTINCT * problem.sizes[0]], list[Answer]()
+    if problem.dense and not sure:
+        most = 2  # each ban weakens the next null run, until chance itself would beat it
     while len(answers) <= most:
         banned = lookalike_pairs(joined([answer.likely() for answer in answers + beaten]), *first.colours)
         plan = state.start.plan._replace(banned=banned, s=max(s, state.start.plan.s), lowest_s=s)

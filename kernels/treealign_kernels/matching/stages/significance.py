@@ -5,6 +5,8 @@ t has a chance below e^-t. Real graphs are not like that: unrelated ones share t
 factors. What those are worth shows in a *null run*, the same search with the answer's pairs banned.
 """
 
+import math
+
 import numpy as np
 
 from ...arrays import Floats32, Indices
@@ -24,9 +26,9 @@ CONTRADICTED = 1e-3  # the chance that a right seed keeps so few edges
 
 
 def is_beyond_doubt(problem: Problem, answer: Answer) -> bool:
-    """The score is positive even without the share of the edges that lie on short cycles."""
+    """The score is positive even without the share of the edges that lie on short cycles, or in factors."""
     terms = answer.score
-    return terms.confirmed.sum() - problem.cycle_share * max(terms.edges.sum(), 0) > MARGIN
+    return terms.confirmed.sum() - problem.common_share * max(terms.edges.sum(), 0) > MARGIN
 
 
 def fits_the_model(problem: Problem, answer: Answer) -> bool:
@@ -49,8 +51,14 @@ def seeds_agree(problem: Problem) -> bool:
 
 
 def null_share(answer: Answer, null_support: float) -> float:
-    """How much of the answer's support a null run has, from 0 to 1."""
-    return float(np.clip((max(null_support, 0) + MARGIN) / (max(answer.support.sum(), 0) + 1e-9), 0, 1))
+    """How much of the answer's support a null run has, from 0 to 1.
+
+    Any two matrices of low rank have most of their support in common. There, what counts is the ratio of
+    the spreads that the two leave unexplained: an edge's support is -ln(that spread).
+    """
+    ours, theirs = max(answer.support.sum(), 0) + 1e-9, max(null_support, 0) + MARGIN
+    entries = len(answer.problem.graphs[0].edges) if answer.problem.dense else math.inf
+    return min(theirs / ours, math.exp(-max(ours - theirs, 0) / entries))
 
 
 def contradicted_seeds(problem: Problem, partner: Indices, probability: Floats32) -> np.ndarray:

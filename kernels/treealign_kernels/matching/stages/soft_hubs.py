@@ -14,7 +14,7 @@ from ..model.problem import Problem
 from ..rounds.tracked.rates import Model
 from ..rounds.tracked.rounds import LOWEST_CUT, Round, Tracker
 from .budgets import LADDER
-from .growth import CAUGHT_COUNT, CAUGHT_SHARE, answer_of, grow, hub_pairs
+from .growth import CAUGHT_COUNT, CAUGHT_SHARE, answer_of, first_trials, grow
 from .regrowth import settled
 from .state import Answer, Plan, Settings
 
@@ -32,7 +32,7 @@ def from_soft_hubs(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -
     tracker = Tracker(problem, Model(problem, fit, s, (s, s)), prior, fit.kind_ratio, settings.team)
     tracker.begin(*NO_BELIEFS)
     most = min(ROUNDS * (settings.effort**2 * LADDER[0] / plan.budget) ** (1 / 3), settings.most_rounds)
-    trials, history = hub_pairs(tracker, plan.budget), [0.0] * WINDOW
+    trials, history = first_trials(tracker, plan), [0.0] * WINDOW
     enough = len(problem.seeds) + min(n / 2, plan.budget / WRONG_COST)
     while tracker.rounds < min(most, plan.most_rounds) and history[-1] < enough:
         tracker.round(Round(plan.budget, LOWEST_CUT, 1.0, trials=None if tracker.rounds else trials))

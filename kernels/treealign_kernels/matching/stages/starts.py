@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from ..model.beliefs import NO_BELIEFS
 from ..model.evidence.evidence import Evidence
 from ..model.fit import Fit, first_fit
 from ..model.problem import Problem
+from ..rounds.matrix.rounds import Climb
 from .all_pairs import from_all_pairs, is_random_like
-from .budgets import easy_budget, hub_budgets, is_small
+from .budgets import can_track, easy_budget, hub_budgets, is_small, matrix_sizes
 from .growth import grow
+from .matrices import FIRST, LATER, from_matrices
+from .patches import from_patch, may_be_patch
+from .short_cycles import from_cycles
 from .significance import is_beyond_doubt
 from .soft_hubs import from_soft_hubs
-from .state import Answer, Plan, Settings, Start
+from .state import HIGHEST_S, Answer, Plan, Settings, Start
 
 KNOWN_S = 0.6  # where seeds or evidence start the search: the true s is soon learnt
 HUB_S = 0.8  # a high s catches soonest
@@ -36,11 +41,32 @@ def starts(problem: Problem, settings: Settings) -> Iterator[Start]:
             yield Start(f"known pairs{name}", grow, fit, Plan(budgets[0], KNOWN_S))
         yield Start(f"hubs{name}", from_hubs, fit, Plan(budgets[0], HUB_S, hubs=budgets[0]))
 
+    if problem.dense:
+        yield from _matrix_starts(full, budgets[0], [FIRST])
+        if learnt:
+            alone = first_fit(problem, stated, settings.rng)
+            yield from _matrix_starts(alone, budgets[0], [FIRST], ", edges alone")
+        yield from _matrix_starts(full, budgets[0], LATER[problem.common_share > 0], ", again")
+        if (
+            not can_track(problem, settings.effort)
+            and matrix_sizes(problem, settings.effort) == problem.sizes
+        ):
+            return
+    if problem.regular and not (problem.dense or problem.kinds.typed or problem.kinds.weighted):
+        for run in (from_soft_hubs, *[from_all_pairs] * small):
+            yield Start("cycles", partial(from_cycles, run), full, Plan(budgets[0], HUB_S, hubs=budgets[0]))
     first, *later = cheap("", problem.evidence)
     yield first
     if learnt:
         yield from (start._replace(always=len(full.nearest) > 0) for start in cheap(", edges alone", stated))
     yield from later
+    if may_be_patch(problem):
+        yield Start(
+            "patch",
+            from_patch,
+            full,
+            Plan(budgets[0], HIGHEST_S, hubs=budgets[0], lowest_s=HIGHEST_S, highest_s=HIGHEST_S),
+        )
     for source in learnt[:MOST_SOURCES] if len(learnt) > 1 else ():
         yield next(cheap(f", {source.name} alone", [source, *stated]))
     if small:
@@ -48,10 +74,15 @@ def starts(problem: Problem, settings: Settings) -> Iterator[Start]:
     elif problem.tree_like:
         for budget in budgets[: 1 + (problem.sizes[0] > FEW_FOR_TWO)]:
             yield Start("soft hubs", from_soft_hubs, full, Plan(budget, HUB_S, hubs=budget))
-    else:
+    elif not problem.dense:
         for k, budget in enumerate(budgets[1:]):
             least = STIRRED / settings.effort**2 * (k > 0)
             yield Start("more hubs", grow, full, Plan(budget, HUB_S, hubs=budget), least)
+
+
+def _matrix_starts(fit: Fit, budget: float, climbs: Sequence[Climb], name: str = "") -> Iterator[Start]:
+    for how in climbs:
+        yield Start(f"matrices{name}", partial(from_matrices, how), fit, Plan(budget, HUB_S))
 
 
 def _if_easy(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -> Answer:

@@ -40,6 +40,7 @@ class Plan(NamedTuple):
     s: float  # at first
     start: Beliefs = NO_BELIEFS
     hubs: float = 0.0  # the budget for a first round on all pairs of the highest degrees, if there is one
+    hub_pairs: Ints = NO_PAIRS  # if any, that round tries these instead
     banned: Ints = NO_PAIRS
     soft_rounds: int = 0  # if any, runners-up are kept alive, and s may only rise over so many rounds
     lowest_s: float = 0.0
@@ -63,7 +64,7 @@ class Answer:
     rounds: int = 0  # of its last growth
     mended: float = 0.0  # the share of the first growth's sure pairs that regrowths gave up
     softened: bool = False  # its last rounds were soft, on graphs that are not loopy
-    on_all_pairs: bool = False  # dense rounds found it, and tracked ones would not improve it
+    on_all_pairs: bool = False  # dense or matrix rounds found it, and tracked ones would not improve it
 
     @cached_property
     def partner(self) -> Indices:
@@ -100,8 +101,11 @@ class Answer:
 
     @cached_property
     def support(self) -> Floats:
-        """What the edges add to the score, at each vertex as far as its pair is believed."""
-        return self.score.edges * self.probability
+        """What the edges add to the score, at each vertex as far as its pair is believed.
+
+        In dense graphs, the doubt is between partners that would add nearly as much.
+        """
+        return self.score.edges * (1 if self.problem.dense else self.probability)
 
     def likely(self) -> Beliefs:
         return self.beliefs.select(self.beliefs.values > LIKELY)

@@ -1,0 +1,1 @@
+"""Rounds of matrix products, for dense graphs and matrices of weights."""

@@ -1,0 +1,89 @@
+"""The probabilities of a polished matching, from samples of the matchings near it."""
+
+import math
+
+import numpy as np
+
+from ....arrays import Floats, Floats32, Indices, Ints, distinct
+from ....compiled.jit import hot_entry
+from ....compiled.threads import Team
+from ...model.adjacency import inverse
+from ...model.beliefs import Beliefs
+from .channels import Channel
+from .polish import Polished
+from .products import product
+
+SAMPLE, FEWEST_CLOSE = 300, 30  # vertices. The error of L is measured on the third with the closest rivals
+CHOICES, LEAST_LOG_ODDS = 12, -15.0  # of the partners that a vertex tries. A cycle may pass through poor ones
+SWEEPS = 100
+
+
+def weigh_moves(
+    channels: list[Channel], prior: Floats32 | None, found: Polished, rng: np.random.Generator, team: Team
+) -> tuple[Beliefs, Floats32]:
+    """Beliefs, and each vertex's chance of having no partner."""
+    partner, (n_a, n_b) = found.partner.copy(), found.ratios.shape
+    rows = np.flatnonzero(partner >= 0)
+    gains = found.ratios / np.float32(_inflation(channels, found, rng, team))
+    gains += np.float32(math.log(len(rows) / (n_a - len(rows) + 1) / (n_b - len(rows) + 1)))  # of any pair
+    if prior is not None:
+        gains += prior
+    alone = np.ones(n_a, np.float32)
+    alone[rows] = 1 / (1 + np.exp(gains[rows, partner[rows]].clip(-40, 40)))
+    logs = _moves(gains, partner)[rows]
+    best = np.argpartition(-logs, min(CHOICES, n_b) - 1)[:, :CHOICES]
+    tried = np.take_along_axis(logs, best, 1) > LEAST_LOG_ODDS
+    moves = distinct(np.append((rows[:, None] * n_b + best)[tried], rows * n_b + partner[rows]))
+    owner, samples = inverse(partner, n_b), []
+    for _ in range(SWEEPS):
+        _sweep(gains, rng.permutation(moves), rng.logistic(size=len(moves)), partner, owner)
+        samples.append(rows * n_b + partner[rows])
+    codes, counts = np.unique(samples, return_counts=True)
+    ours, theirs = (ends.astype(np.int32) for ends in np.divmod(codes, n_b))
+    return Beliefs(ours, theirs, counts.astype(np.float32)).scaled((1 - alone[ours]) / SWEEPS), alone
+
+
+@hot_entry
+def _sweep(gains: Floats32, moves: Ints, bars: Floats, partner: Indices, owner: Indices) -> None:
+    """A heat bath: i takes j, and leaves its own partner to j's owner."""
+    for move in range(len(moves)):
+        i, j = divmod(moves[move], len(owner))
+        k, old = owner[j], partner[i]
+        change = float(gains[i, j]) - float(gains[i, old])
+        if k >= 0:
+            change += float(gains[k, old]) - float(gains[k, j])
+        if change > bars[move]:
+            if k >= 0:
+                partner[k] = old
+            owner[old] = k
+            partner[i], owner[j] = j, i
+
+
+def _moves(gains: Floats32, partner: Indices) -> Floats32:
+    """ln of the odds that i takes j, and leaves its own partner to j's owner."""
+    owner, own = inverse(partner, gains.shape[1]), gains[np.arange(len(partner)), partner] * (partner >= 0)
+    logs = gains - own[:, None]
+    logs += (gains.take(partner, 1).T * (partner >= 0)[:, None] - own).take(owner, 1) * (owner >= 0)
+    return logs
+
+
+def _inflation(channels: list[Channel], found: Polished, rng: np.random.Generator, team: Team) -> float:
+    """How much more L errs between close rivals than if the noise of all entries were independent.
+
+    A signal that was sampled badly, or a point that was moved, is wrong along its whole row. So a vertex's
+    residuals are held against the difference between its partner's row and the most similar one.
+    """
+    rows = rng.permutation(np.flatnonzero(found.partner >= 0))
+    some, cols = rows[:SAMPLE], found.partner[rows]
+    own = np.hstack([b[cols[:SAMPLE]][:, cols] for _, b in channels])
+    every = np.hstack([b[:, cols] for _, b in channels])
+    apart = (own**2).sum(1)[:, None] + np.einsum("ij,ij->i", every, every) - 2 * product(team, own, every.T)
+    apart -= 2 * sum(b[cols[:SAMPLE]] ** 2 for _, b in channels)  # the edge between the two is the same
+    apart[np.arange(len(some)), cols[:SAMPLE]] = np.inf
+    close = np.argsort(apart.min(1))[: max(len(some) // 3, FEWEST_CLOSE)]
+    rho = np.repeat(found.correlations, len(rows))
+    gaps = (every[apart[close].argmin(1)] - own[close]) * (rho / (1 - rho**2))
+    gaps *= (own[close] != 0) & (every[apart[close].argmin(1)] != 0)  # likewise: the diagonal is 0
+    residuals = np.hstack([a[some[close]][:, rows] for a, _ in channels]) - rho * own[close]
+    ratios = (gaps * residuals).sum(1) ** 2 / ((gaps**2 * (1 - rho**2)).sum(1) + 1e-30)
+    return max(float(ratios.mean()), 1.0)

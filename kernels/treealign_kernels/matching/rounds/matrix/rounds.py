@@ -1,0 +1,126 @@
+"""Climb a relaxation of the matching, over doubly stochastic P, by entropic mirror steps:
+
+    Σ over channels  <a·P, P·b>  -  convexity · (|a·P|² + |P·b|²) / 2
+
+At convexity 1 that is the convex relaxation, which blurs; at 0 it is FAQ's objective, which locks into noise.
+In between, the last term takes away the echo of a belief on itself, as cavities do on a sparse graph.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import Floats32
+from ....compiled.threads import Team
+from .channels import Channel
+from .products import by_bands, product
+
+SCALINGS = 3  # of Sinkhorn's, from the last round's scales
+LEAST_LOG = -40.0  # of a belief, so that no product is subnormal
+QUANTILES = 32  # of a row, in its profile
+PROFILE = 8.0  # nats for a standard deviation of likeness. From 3 to 20 it matters little
+ANCHORS = 12  # vertices to choose from
+
+
+class Climb(NamedTuple):
+    """The field forgets, so the beliefs never freeze, and a longer climb has more chances."""
+
+    convexity: float
+    forgetting: float  # the share of the field that a round replaces
+    heat: float  # the field's spread, in units of √(2·ln n): the height of the best of n strangers
+    anchored: bool = False  # many short climbs, each from a guess at one pair
+
+
+MOMENTUM = 0.5
+
+
+class Relaxation:
+    def __init__(
+        self, channels: list[Channel], prior: Floats32 | None, structure: float, how: Climb, team: Team
+    ) -> None:
+        """`prior` has ln of the odds of each pair. `structure`, from 0 to 1, is how much rows differ."""
+        self.channels, self.how, self.team = channels, how, team
+        (self.n_a, self.n_b), self.squares = map(len, channels[0]), list[Floats32]()
+        self.field, self.scales = _profiles(channels, team), np.ones(self.n_b, np.float32)
+        self.velocity, self.beliefs = np.zeros_like(self.field), np.empty_like(self.field)
+        self.prior = np.float32(PROFILE * structure) * self.field + (0 if prior is None else prior)
+        self._balance()
+
+    def anchor(self, rng: np.random.Generator) -> None:
+        """Begin again, as if one of A's most distinct vertices were a vertex with a profile like its own.
+
+        Matrices of low rank fit nearly as well when turned, and a climb keeps the turn that it starts with.
+        """
+        i = rng.choice(np.argsort(-self.prior.max(1))[:ANCHORS])
+        j = np.argmax(self.prior[i] + rng.gumbel(size=self.n_b))
+        self.field = np.sum([np.outer(a[:, i], b[:, j]) for a, b in self.channels], 0)
+        _normalise(self.field)
+        self.field *= np.float32(PROFILE)
+        self.velocity[:] = 0
+        self._balance()
+
+    def round(self) -> None:
+        team, beliefs, (convexity, forgetting, heat, _) = self.team, self.beliefs, self.how
+        if not self.squares:  # only the share n_a / n_b of B's vertices is matched, and sends an echo
+            for k, share in enumerate((1, self.n_a / self.n_b)):
+                square = np.sum([product(team, both[k], both[k].T) for both in self.channels], 0)
+                self.squares.append(square * np.float32(-convexity * share / 2))
+        slope = np.empty_like(beliefs)
+
+        def climb(band: slice) -> None:
+            slope[band] = self.squares[0][band] @ beliefs + beliefs[band] @ self.squares[1]
+            for a, b in self.channels:
+                slope[band] += a[band] @ beliefs @ b.T
+
+        by_bands(team, self.n_a, climb)
+        _normalise(slope)
+        self.velocity += np.float32(1 - MOMENTUM) * (slope - self.velocity)
+        self.field *= np.float32(1 - forgetting)
+        self.field += np.float32(forgetting * heat * math.sqrt(2 * math.log(self.n_b))) * self.velocity
+        self._balance()
+
+    def _balance(self) -> None:
+        """Rows sum to 1, and so do columns, with what a uniform row of mass n_b - n_a adds to them."""
+        weights, spare = self.beliefs, self.n_b - self.n_a
+
+        def exponentiate(band: slice) -> None:
+            logs = self.field[band] + self.prior[band]
+            np.exp((logs - logs.max(1, keepdims=True)).clip(LEAST_LOG), out=weights[band])
+
+        def column_sums(band: slice) -> Floats32:
+            return 1 / (weights[band] @ self.scales) @ weights[band]
+
+        def scale(band: slice) -> None:
+            weights[band] *= self.scales
+            weights[band] /= weights[band].sum(1, keepdims=True)
+            np.maximum(weights[band], math.exp(LEAST_LOG), out=weights[band])
+
+        by_bands(self.team, self.n_a, exponentiate)
+        for _ in range(SCALINGS):
+            sums = np.sum(by_bands(self.team, self.n_a, column_sums), 0) + spare / self.scales.sum()
+            self.scales = (sums.mean() / sums).clip(max=1e12)
+        by_bands(self.team, self.n_a, scale)
+
+
+def _profiles(channels: list[Channel], team: Team) -> Floats32:
+    """How alike two rows are once sorted. For a matrix of low rank, that is often the answer already."""
+
+    def quantiles(matrix: Floats32) -> Floats32:
+        bounds = np.unique(
+            np.linspace(0, len(matrix), min(QUANTILES, *map(len, channels[0])) + 1).astype(int)
+        )
+        means = np.add.reduceat(np.sort(matrix), bounds[:-1], 1) / np.diff(bounds).astype(np.float32)
+        return means - means.mean(0)
+
+    ours, theirs = (np.hstack([quantiles(both[k]) for both in channels]) for k in (0, 1))
+    field = product(team, ours, theirs.T)
+    _normalise(field)
+    return field
+
+
+def _normalise(matrix: Floats32) -> None:
+    """In place. What a whole row or column gains changes no belief."""
+    matrix -= matrix.mean(1, keepdims=True)
+    matrix -= matrix.mean(0)
+    matrix /= np.float32(math.sqrt(np.einsum("ij,ij->i", matrix, matrix).mean() / matrix.shape[1]) + 1e-20)
