@@ -48,6 +48,7 @@ class Run(NamedTuple):
     chances: np.ndarray  # of each true pair's vertex of A: the probability of its match
     hits: np.ndarray  # and whether that is right
     best: float  # the fraction right of the result, or of its best rival
+    kept: float  # the share of A's edges
     significant: bool
     seconds: float
 
@@ -61,7 +62,9 @@ def run(case: Case, draw: int, without: frozenset[str]) -> Run:
         seconds = time.perf_counter() - started
     hits = [np.array([one.mapping.get(i) == j for i, j in truth]) for one in (result, *result.rivals)]
     chances = np.array([result.probability.get(i, 0) for i, _ in truth])
-    return Run(chances, hits[0], np.mean(hits, 1).max(), result.significant, seconds)
+    return Run(
+        chances, hits[0], np.mean(hits, 1).max(), result.parameters["s_a"], result.significant, seconds
+    )
 
 
 def right(runs: list[Run]) -> str:
@@ -78,14 +81,20 @@ COLUMNS = {
     "Mean probability": lambda runs: f"{np.mean([one.chances.mean() for one in runs]):.2f}",
     "Brier": brier,
     "Truth among the answers": lambda runs: f"{sum(one.best >= FOUND for one in runs)} of {len(runs)}",
+    "Edges kept": lambda runs: f"{np.mean([one.kept for one in runs]):.2f}",
     "Significant": lambda runs: f"{sum(one.significant for one in runs)} of {len(runs)}",
     "Time": lambda runs: f"{np.mean([one.seconds for one in runs]):.1f} s",
 }
 
 
 def section(group: str, results: dict[Case, list[Run]]) -> str:
-    left_out = {"ties": (), "unrelated": ("Fraction right", "Brier", "Truth among the answers")}
-    names = [name for name in COLUMNS if name not in left_out.get(group, ["Truth among the answers"])]
+    usually = ("Truth among the answers", "Edges kept")
+    left_out = {
+        "ties": usually[1:],
+        "shapes": usually[:1],
+        "unrelated": ("Fraction right", "Brier", *usually),
+    }
+    names = [name for name in COLUMNS if name not in left_out.get(group, usually)]
     rows = [[case.name, *(COLUMNS[name](runs) for name in names)] for case, runs in results.items()]
     return table(["Case", *names], rows)
 

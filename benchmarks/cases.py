@@ -188,12 +188,21 @@ def distances(n: int, noise: float, rng: np.random.Generator) -> Sequence[np.nda
     return [cdist(seen, seen) for seen in (points, points + noise * rng.normal(size=(n, 2)) / n**0.5)]
 
 
+def point_cloud(n: int, seed: int) -> Graph:
+    return of_matrix(distances(n, 0, np.random.default_rng(seed))[0])
+
+
 def dense_pair(n: int, degree: float, s: float, draw: int) -> Given:
     """An Erdős–Rényi pair of any degree, in which an edge of A is in B with chance s."""
     rng, p = np.random.default_rng(draw), degree / n
     a = rng.random((n, n)) < p
     b = rng.random((n, n)) < np.where(a, s, p * (1 - s) / (1 - p))
     return disguised(*(Graph(n, np.argwhere(np.triu(side, 1))) for side in (a, b)), rng)
+
+
+def correlated(n: int, degree: float, rho: float, draw: int) -> Given:
+    """The same, by the correlation of the two graphs' entries."""
+    return dense_pair(n, degree, rho + (1 - rho) * degree / n, draw)
 
 
 def rewired(n: int, degree: int, share: float, draw: int) -> Given:
@@ -324,6 +333,7 @@ UNRELATED = {
     "communities, n = 150": partial(communities, 150),
     "correlation matrices, n = 40": partial(correlations, 40),
     "Gaussian matrices, n = 40": partial(gaussian, 40),
+    "distance matrices, n = 60": partial(point_cloud, 60),
 }
 
 
@@ -420,6 +430,11 @@ def catalogue(pairs: Path, graphs: Path) -> list[Case]:
     return [
         *(Case("dense", name, *how) for name, how in dense.items()),
         *(Case("shapes", name, *how) for name, how in shapes.items()),
+        *(
+            Case("degrees", f"n = {size:,}, degree {degree}", partial(correlated, size, degree, 0.8))
+            for size in (500, 2000)
+            for degree in (2, 4, 8, 16, 32, 64, 128, size // 2)
+        ),
         *(Case("real", f"{name}: {given}", partial(real_pair, pairs / name, given)) for name, given in REAL),
         *(Case("large", *it) for it in large.items()),
         *(Case("small", *it, 10) for it in small.items()),

@@ -29,7 +29,10 @@ CHOSEN = (
     "Erdős–Rényi n = 500, λ = 4, s = 0.75",
     "netscience, noise 0.1",
     "school 100 against 80",
+    "n = 500, degree 80, s = 0.75",
+    "correlations of 200 signals, 1000 samples",
 )
+DEPTHS = (2, 4, 8)
 CONVEX_STEPS = 100  # of Frank and Wolfe's method
 Peer = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # two matrices and the seeds; the partners
 
@@ -78,11 +81,23 @@ def by_peer(peer: Peer, given: Given) -> dict:
     return {i: b.labels[j] for i, j in zip(a.labels, partner, strict=False) if j < b.graph.n}
 
 
-def cell(align: Callable[[Given], dict], given: Given) -> str:
+def timed(align: Callable[[Given], dict], given: Given) -> tuple[float, float]:
+    """The fraction right, and the seconds."""
     started, mapping = time.perf_counter(), align(given)
-    return (
-        f"{np.mean([mapping.get(i) == j for i, j in given.truth]):.3f}, {time.perf_counter() - started:.1f} s"
-    )
+    return np.mean([mapping.get(i) == j for i, j in given.truth]), time.perf_counter() - started
+
+
+def ours(given: Given, depth: int | None = None) -> dict:
+    return ta.align(given.a, given.b, threads=1, depth=depth, **given.options).mapping
+
+
+def row(given: Given, peers: list[Peer]) -> list[str]:
+    """Last comes our least time for the best peer's accuracy, over some limits on the rounds of a stage."""
+    runs = [timed(align, given) for align in (ours, *(partial(by_peer, peer) for peer in peers))]
+    limited = [runs[0], *(timed(partial(ours, depth=depth), given) for depth in DEPTHS)]
+    enough = [seconds for right, seconds in limited if right >= max(runs[1:])[0]]
+    cells = [f"{right:.3f}, {seconds:.1f} s" for right, seconds in runs]
+    return [*cells, f"{min(enough):.1f} s" if enough else "not reached"]
 
 
 if __name__ == "__main__":
@@ -95,19 +110,18 @@ if __name__ == "__main__":
     parser.add_argument("--write", action="store_true", help="update the docs")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
-    methods = {
-        "treealign": lambda given: ta.align(given.a, given.b, threads=1, **given.options).mapping,
-        "FAQ from the convex start": partial(by_peer, faq),
-    } | (
-        {"graspologic": partial(by_peer, partial(graspologic, options.graspologic))}
-        if options.graspologic
-        else {}
-    )
+    peers: dict[str, Peer] = {"FAQ from the convex start": faq}
+    if options.graspologic:
+        peers["graspologic"] = partial(graspologic, options.graspologic)
     drawn = {
         case.name: case.make(0) for case in catalogue(options.pairs, options.graphs) if case.name in CHOSEN
     }
-    methods["treealign"](drawn[CHOSEN[1]])  # to compile
-    rows = [[name, *(cell(align, given) for align in methods.values())] for name, given in drawn.items()]
-    publish(
-        PAGE, "peers", table(["Case", *(f"{name}: right, time" for name in methods)], rows), options.write
-    )
+    for given in drawn.values():
+        ours(given)  # to compile
+    header = [
+        "Case",
+        *(f"{name}: right, time" for name in ("treealign", *peers)),
+        "Our time to that accuracy",
+    ]
+    rows = [[name, *row(given, list(peers.values()))] for name, given in drawn.items()]
+    publish(PAGE, "peers", table(header, rows), options.write)

@@ -79,3 +79,15 @@ def test_a_low_effort_does_not_let_an_illusion_through():
     a, b, _ = ta.correlated_er(1000, 3, 0.5, 0)
     result = ta.align(a, b, effort=0.02, threads=1)
     assert not result.significant and sum(result.probability.values()) < 30
+
+
+def test_soft_rounds_find_a_pair_near_the_threshold():
+    a, b, truth = ta.correlated_er(5000, 4, 0.67, 0)
+    result = ta.align(a, b)
+    hits = right(result, truth)
+    assert result.significant and hits.mean() > 0.8
+    assert sum(result.probability.values()) / a.n == pytest.approx(hits.mean(), abs=0.03)
+
+
+def test_wrong_patches_that_outlast_their_null_run_are_not_significant():
+    assert not ta.align(*ta.correlated_er(4000, 2, 0, 6)[:2]).significant

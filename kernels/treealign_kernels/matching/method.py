@@ -121,7 +121,7 @@ def _findings(
         return result
 
     edges = int(np.count_nonzero(kept_half_edges(*problem.sides, chosen) >= 0)) // 2
-    if len(graphs[order][0].edges) != len(problem.graphs[0].edges):  # their complements were posed
+    if problem.complemented:
         edges = matched_edges(graphs[0], graphs[1], by_caller(chosen))
     rates = {f"s_{name}": edges / max(len(graph.edges), 1) for name, graph in zip("ab", graphs, strict=True)}
     listed, total = original(beliefs.rows, beliefs.cols), score(problem, chosen).total

@@ -13,7 +13,7 @@ from tqdm import tqdm
 from treealign_kernels.graph.chance import matched_edges
 from treealign_kernels.matching.method import Findings, Interrupted, Options, match
 from treealign_kernels.matching.model.evidence.evidence import NO_PAIRS
-from treealign_kernels.matching.model.problem import Given
+from treealign_kernels.matching.model.problem import Given, density
 from treealign_kernels.matching.stages.budgets import memory_needed
 from treealign_kernels.models.model import Model
 
@@ -138,6 +138,8 @@ def align(
                 f"graph {name} is empty: it has no edges to align by; give two labels on "
                 "each line of an edge list"
             )
+        if not (weights or types or directed) and graph.graph.n > 3 and density(graph.graph) == 1:
+            notify(f"graph {name} joins every two vertices; if it has weights, say --weights (weights=True)")
     if method == "tree":
         with _progress_bar(progress) as bar, blaming():
             mean_degree = (a.graph.degrees.mean() + b.graph.degrees.mean()) / 2

@@ -23,6 +23,9 @@ from .kinds import Kinds
 # From this share of edges on triangles or squares, a message comes back to its sender too often to ignore.
 LOOPY = 0.2
 TREE_LIKE = 0.05  # a share that random graphs stay below, and road maps do not
+# Degrees, in units of √n. From the first on, a tracked pair costs as much as a row of a matrix round.
+# From the second on, matrix rounds find some starts that tracked ones miss.
+DENSE, CROWDED = 2.0, 0.8
 FEWEST_DENSE = 8  # neighbours; a sum over fewer is not nearly Gaussian
 EVEN = 0.25  # of a random graph's variance of degrees
 
@@ -60,6 +63,7 @@ class Problem:
     seeds: Ints
     forbidden: Ints
     evidence: tuple[Evidence, ...]  # each with its first guess
+    complemented: bool  # the graphs are the complements of the caller's
     swapped: bool  # the caller's A is B here
     original: tuple[Ints, Ints]  # the caller's number for each vertex
 
@@ -102,10 +106,10 @@ def density(graph: Graph) -> float:
     return len(graph.edges) / max(math.comb(graph.n, 2), 1)
 
 
-def is_dense(a: Graph, b: Graph) -> bool:
-    """From a degree of 2·√n on, a tracked pair costs as much as a whole row of a matrix round."""
+def is_dense(a: Graph, b: Graph, roots: float = DENSE) -> bool:
+    """Whether the mean degrees are so many times √n."""
     return all(
-        graph.degrees.mean() >= max(min(2 * graph.n**0.5, 0.4 * graph.n), FEWEST_DENSE) for graph in (a, b)
+        graph.degrees.mean() >= max(roots * min(graph.n**0.5, graph.n / 5), FEWEST_DENSE) for graph in (a, b)
     )
 
 
@@ -123,7 +127,7 @@ def pose(a: Graph, b: Graph, given: Given, rng: np.random.Generator, team: Team)
     plain_edges = a.weights is None and not any(
         arcs.directed or arcs.types is not None for arcs in given.arcs
     )
-    if plain_edges and density(a) + density(b) > 1 and is_dense(a, b):
+    if complemented := plain_edges and density(a) + density(b) > 1 and is_dense(a, b):
         a, b = _complement(a), _complement(b)
     swapped = (a.n, len(a.edges)) > (b.n, len(b.edges))
     order = slice(None, None, -1 if swapped else 1)
@@ -152,7 +156,7 @@ def pose(a: Graph, b: Graph, given: Given, rng: np.random.Generator, team: Team)
         evidence.append(StatedOdds(favoured, given.odds, (graphs[0].n, graphs[1].n)))
     shared = shared_counts(max(a.top_degree, b.top_degree))
     cycle_share = common_share = max(short_cycle_share(side, rng) for side in sides)
-    if is_dense(a, b) and not any(arcs.types is not None for arcs in given.arcs):
+    if is_dense(a, b, CROWDED) and not any(arcs.types is not None for arcs in given.arcs):
         common_share = max(structured_share(side, rng) for side in sides)
     return Problem(
         graphs,
@@ -164,6 +168,7 @@ def pose(a: Graph, b: Graph, given: Given, rng: np.random.Generator, team: Team)
         seeds,
         forbidden,
         tuple(evidence),
+        complemented,
         swapped,
         original,
     )

@@ -62,7 +62,7 @@ def from_all_pairs(problem: Problem, fit: Fit, plan: Plan, settings: Settings) -
     if dense.confidence <= half and random_like:
         nobody = tuple(np.zeros(n, np.float32) for n in (n_a, n_b))
         fit = fit._replace(keeps=np.array(dense.keep_rates(s)))
-        return Answer(problem, _obedient(problem, dense.beliefs), nobody, fit, early, on_all_pairs=True)
+        return Answer(problem, _obedient(problem, dense.beliefs), nobody, fit, early, finished=True)
     start = _above(dense.beliefs, min(4 / n_b, 0.1))
     answer = grow(problem, fit, plan._replace(start=start, s=max(s, plan.lowest_s)), settings)
     return replace(answer, rounds_to_catch=early) if random_like else answer
@@ -111,7 +111,7 @@ def finish_on_all_pairs(problem: Problem, state: State, settings: Settings) -> S
     if not is_small(problem, settings.effort) or best.alone[0].mean() > MOST_ALONE or state.by_chance == 1:
         return state
     kept = best.score.keeps[0] * problem.graphs[0].degrees.mean()
-    if best.on_all_pairs or (settings.effort <= 1 and (kept > FEW_KEPT or is_plain(problem, best))):
+    if best.finished or (settings.effort <= 1 and (kept > FEW_KEPT or is_plain(problem, best))):
         return state
     return state._replace(answers=tuple(_finished(problem, answer, settings) for answer in state.answers))
 

@@ -113,7 +113,7 @@ def _spliced(ours: Answer, theirs: Answer, taken: np.ndarray) -> Answer:
         (ours.beliefs.select(~taken[ours.beliefs.rows]), theirs.beliefs.select(taken[theirs.beliefs.rows]))
     )
     alone = np.where(taken, theirs.alone[0], ours.alone[0]), np.minimum(ours.alone[1], theirs.alone[1])
-    return Answer(ours.problem, beliefs, alone, ours.fit, on_all_pairs=ours.on_all_pairs)
+    return Answer(ours.problem, beliefs, alone, ours.fit, finished=ours.finished)
 
 
 def shared_with_rivals(

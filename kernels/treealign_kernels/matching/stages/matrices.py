@@ -47,12 +47,17 @@ def from_matrices(how: Climb, problem: Problem, fit: Fit, plan: Plan, settings: 
         prior = _prior(problem, fit, plan, sizes)
         found = polish(channels, prior, found.partner, team)
     beliefs, alone = weigh_moves(channels, prior, found, settings.rng, team)
-    if found.score < 0 and not fit.evidence:  # any two graphs allow so good a matching
+    if found.score < 0 and problem.dense and not fit.evidence:  # any two graphs allow so good a matching
         beliefs = beliefs.scaled(1 / sizes[1])
     answer = _answer(problem, beliefs, alone, fit)
     unsure = answer.confidence < CERTAIN * problem.sizes[0] and can_track(problem, settings.effort)
-    if found.score > 0 and (unsure or sizes != problem.sizes):
-        answer = grow(problem, fit, plan._replace(start=answer.likely(), most_rounds=np.inf), settings)
+    if not problem.dense or (found.score > 0 and (unsure or sizes != problem.sizes)):
+        answer = grow(
+            problem,
+            fit,
+            plan._replace(start=answer.likely(), most_rounds=max(plan.most_rounds - rounds, 1)),
+            settings,
+        )
     return replace(answer, rounds_to_catch=rounds, rounds=rounds)
 
 
@@ -110,5 +115,5 @@ def _prior(problem: Problem, fit: Fit, plan: Plan, sizes: tuple[int, int]) -> Fl
 def _answer(problem: Problem, beliefs: Beliefs, alone: Floats32, fit: Fit) -> Answer:
     n_a, n_b = problem.sizes
     unused = (1 - np.bincount(beliefs.cols, beliefs.values, n_b)).clip(0).astype(np.float32)
-    answer = Answer(problem, beliefs, (np.pad(alone, (0, n_a - len(alone))), unused), fit, on_all_pairs=True)
+    answer = Answer(problem, beliefs, (np.pad(alone, (0, n_a - len(alone))), unused), fit, finished=True)
     return replace(answer, fit=refit(problem, fit, answer.believed)._replace(keeps=answer.score.keeps))

@@ -27,7 +27,7 @@ RISE, WORSE = 1.003, 0.95  # of the best score of the edges so far: progress; an
 
 def is_plain(problem: Problem, answer: Answer) -> bool:
     """Then more rounds would make it neither more accurate nor better calibrated."""
-    if answer.on_all_pairs:
+    if answer.finished:
         return True
     return not problem.loopy and is_beyond_doubt(problem, answer) and fits_the_model(problem, answer)
 
@@ -60,7 +60,7 @@ def sharpen(problem: Problem, state: State, settings: Settings) -> State:
 
 def grown_on(problem: Problem, answer: Answer, fit: Fit, start: Start, settings: Settings) -> Answer:
     """A sharp growth from the answer's likely pairs; or a polish, if matrix rounds found them."""
-    run = start.run if problem.dense and answer.on_all_pairs else grow
+    run = start.run if problem.dense and answer.finished else grow
     return run(
         problem, fit, start.plan._replace(start=answer.likely(), hubs=0.0, s=fit.keeps.max()), settings
     )
@@ -124,7 +124,7 @@ def refined(problem: Problem, start: Start, answer: Answer, settings: Settings) 
 def mean_of(problem: Problem, growths: list[Answer]) -> Answer:
     alone = tuple(np.mean(side, 0) for side in zip(*(growth.alone for growth in growths), strict=True))
     beliefs, last = mean_beliefs([growth.beliefs for growth in growths]), growths[-1]
-    return Answer(problem, beliefs, alone, last.fit, on_all_pairs=last.on_all_pairs)
+    return Answer(problem, beliefs, alone, last.fit, finished=last.finished)
 
 
 def _best_part(problem: Problem, answer: Answer, rng: np.random.Generator) -> Beliefs:

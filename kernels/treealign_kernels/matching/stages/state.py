@@ -64,7 +64,7 @@ class Answer:
     rounds: int = 0  # of its last growth
     mended: float = 0.0  # the share of the first growth's sure pairs that regrowths gave up
     softened: bool = False  # its last rounds were soft, on graphs that are not loopy
-    on_all_pairs: bool = False  # dense or matrix rounds found it, and tracked ones would not improve it
+    finished: bool = False  # more tracked rounds or swaps would not improve it
 
     @cached_property
     def partner(self) -> Indices:

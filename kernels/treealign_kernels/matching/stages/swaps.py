@@ -68,7 +68,7 @@ class Chain(NamedTuple):
 
 def sample_swaps(problem: Problem, state: State, settings: Settings) -> State:
     """The samples count for less where pairs lose many edges, since they then wander."""
-    if not problem.loopy or not state.significant or state.answers[0].on_all_pairs:
+    if not problem.loopy or not state.significant or state.answers[0].finished:
         return state
     answers = []
     for answer in state.answers:
