@@ -47,7 +47,10 @@ def plain_round(a, b, keep_a, keep_b, beliefs, ratios):
 def test_the_kernel_follows_the_equations():
     a = by_falling_degree([4, 4, 3, 3, 2, 2, 1, 1, 0], 0)
     b = by_falling_degree([4, 4, 3, 3, 2, 2, 2, 1, 1, 1, 1], 1)  # blocks that the kernel sums exactly
-    sides, ratios = [adjacency_of(it, np.zeros(1), None, False) for it in (a, b)], None
+    sides, ratios = (
+        [adjacency_of(it, np.zeros(1), None, np.empty(0, np.float32), False) for it in (a, b)],
+        None,
+    )
     with Team(1) as team:
         propagation = Propagation(
             *sides, np.empty((0, 0), np.float32), np.random.default_rng(0), team, lambda: None

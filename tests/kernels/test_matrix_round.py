@@ -44,7 +44,7 @@ def test_the_samples_follow_the_sum_over_all_matchings(monkeypatch):
         exact[range(4), partner] += np.exp(ratios[range(4), partner].sum(dtype=float))
     found = Polished(np.arange(4, dtype=np.int32), ratios, np.ones(1), 0.0)
     (rows, cols, values), _ = doubts.weigh_moves([], None, found, rng, Team(1))
-    assert np.abs(values - (exact / exact[0].sum())[rows, cols]).max() < 0.04
+    assert np.abs(values - (exact / exact[0].sum())[rows, cols]).max() < 0.03
 
 
 def test_cycle_counts_are_those_of_networkx():

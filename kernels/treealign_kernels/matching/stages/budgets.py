@@ -12,9 +12,11 @@ MOST_WHOLE, CORE = 12_000, 3000  # vertices; a matrix round on the former takes 
 BYTES_PER_ENTRY = 70  # of the matrix rounds: two channels, and the matrices of a climb and a polish
 PAIRS_PER_VERTEX = 4  # that a front needs, for each vertex matched so far
 BYTES_PER_COST = 8  # the blocks of two rounds
+FEW_FOR_TWO = 10_000  # vertices. Up to here, the hubs of one budget hold true pairs enough for soft rounds
 EASY = 0.73  # a correlation from which the hubs of a random graph catch
 # For a run; for a float of a growth's front; and for one of `dense_size`, if the hubs catch and if not.
 RUN_SECONDS, GROWTH_SECONDS, HUB_SECONDS, DENSE_SECONDS = 0.08, 1.2e-6, 4.5e-8, 3.5e-7
+SOFT_SECONDS = {False: 10.0, True: 40.0}  # of soft rounds from the hubs: on one budget, and on two
 
 
 def is_small(problem: Problem, effort: float) -> bool:
@@ -83,7 +85,7 @@ def usual_seconds(a: Graph, b: Graph, scale: float, correlation: float) -> float
     """
     mean_degree, dense = (len(a.edges) + len(b.edges)) / min(a.n, b.n) + 1e-9, dense_size(a, b) * scale**2
     growth = GROWTH_SECONDS * scale * min(a.n, b.n) * _usual_cost(a, b)
-    # A shared degree near 1 leaves hardly a giant component. Below 2, small graphs go on to all pairs.
-    if correlation > max(EASY, (2 if dense <= DENSE_LIMIT else 1.25) / mean_degree):
+    if correlation > max(EASY, 2 / mean_degree):  # below a shared degree of 2, no answer is beyond doubt
         return RUN_SECONDS + growth + min(HUB_SECONDS * dense, HUB_SECONDS * 4 * LADDER[0])
-    return RUN_SECONDS + growth + DENSE_SECONDS * min(dense, 2 * DENSE_LIMIT)
+    soft = SOFT_SECONDS[scale * min(a.n, b.n) > FEW_FOR_TWO]
+    return RUN_SECONDS + growth + (DENSE_SECONDS * dense if dense <= DENSE_LIMIT else soft)

@@ -10,7 +10,7 @@ from ..model.evidence.evidence import Evidence
 from ..model.fit import Fit, first_fit
 from ..model.problem import CROWDED, Problem, is_dense
 from .all_pairs import from_all_pairs, is_random_like
-from .budgets import CORE, can_track, easy_budget, hub_budgets, is_small, matrix_sizes
+from .budgets import CORE, FEW_FOR_TWO, can_track, easy_budget, hub_budgets, is_small, matrix_sizes
 from .growth import grow
 from .matrices import FIRST, LATER, from_matrices
 from .patches import from_patch, may_be_patch
@@ -22,7 +22,6 @@ from .state import Answer, Plan, Settings, Start
 KNOWN_S = 0.6  # where seeds or evidence start the search: the true s is soon learnt
 HUB_S = 0.8  # a high s catches soonest
 STIRRED = 20  # expected pairs. If two budgets lead to fewer, right or wrong, a third finds nothing either
-FEW_FOR_TWO = 10_000  # vertices. Up to here, the hubs of one budget hold true pairs enough for soft rounds
 MOST_SOURCES = 6  # sources of evidence that get a start each
 
 

@@ -47,7 +47,7 @@ MOST_DEGREE = 300  # a move costs the degrees of its vertices
 SWEEPS = 30  # that are counted
 # The samples know near-ties best, and the rounds know degrees and lone vertices. So the samples' weight is
 # lower in the choice of a partner than in the doubt about it.
-IN_CHOICE, IN_DOUBT = 0.4, 0.7
+IN_CHOICE, IN_DOUBT = 0.2, 0.7
 PRIOR_COMMON = 0.2  # neighbours; so a swap of strangers is weighed much as the rounds would
 
 

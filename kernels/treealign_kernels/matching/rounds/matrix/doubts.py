@@ -33,7 +33,7 @@ def weigh_moves(
     logs = _moves(gains, partner)[rows]
     best = np.argpartition(-logs, min(CHOICES, n_b) - 1)[:, :CHOICES]
     tried = np.take_along_axis(logs, best, 1) > LEAST_LOG_ODDS
-    moves = distinct(np.append((rows[:, None] * n_b + best)[tried], rows * n_b + partner[rows]))
+    moves = distinct((partner[rows, None].astype(np.int64) * n_b + best)[tried])
     owner, samples = inverse(partner, n_b), []
     for _ in range(SWEEPS):
         _sweep(gains, rng.permutation(moves), rng.logistic(size=len(moves)), partner, owner)
@@ -45,18 +45,20 @@ def weigh_moves(
 
 @hot_entry
 def _sweep(gains: Floats32, moves: Ints, bars: Floats, partner: Indices, owner: Indices) -> None:
-    """A heat bath: i takes j, and leaves its own partner to j's owner."""
+    """A heat bath. In a move, two vertices of B trade their owners, so the same move undoes it."""
     for move in range(len(moves)):
-        i, j = divmod(moves[move], len(owner))
-        k, old = owner[j], partner[i]
-        change = float(gains[i, j]) - float(gains[i, old])
+        one, other = divmod(moves[move], len(owner))
+        i, k, change = owner[one], owner[other], 0.0
+        if i >= 0:
+            change += float(gains[i, other]) - float(gains[i, one])
         if k >= 0:
-            change += float(gains[k, old]) - float(gains[k, j])
+            change += float(gains[k, one]) - float(gains[k, other])
         if change > bars[move]:
+            owner[one], owner[other] = k, i
+            if i >= 0:
+                partner[i] = other
             if k >= 0:
-                partner[k] = old
-            owner[old] = k
-            partner[i], owner[j] = j, i
+                partner[k] = one
 
 
 def _moves(gains: Floats32, partner: Indices) -> Floats32:

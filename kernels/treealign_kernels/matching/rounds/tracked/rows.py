@@ -11,7 +11,7 @@ from ...model.priors import Prior
 from .blocks import Entries, Room, solve_large, solve_small
 from .state import Law, Pairs, Side, block_size, cavity_ratio, fetch_senders, is_small
 
-FAINT = 1e-3  # a smaller entry, from a vertex that another pair has taken, is left as background
+FAINT = 1e-4  # a smaller entry, from a vertex that another pair has taken, is left as background
 SEARCH_COST = 16  # of a binary search among a vertex's neighbours, in steps of a scan
 
 
