@@ -6,6 +6,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import treealign as ta
+from treealign_kernels.matching.stages import budgets
 
 
 def gaussian(n, rho, symmetric=True):
@@ -126,3 +127,19 @@ def test_a_patch_is_found_in_a_large_graph():
     patch = nx.relabel_nodes(whole.subgraph(np.random.default_rng(0).permutation(near).tolist()), str)
     result = ta.align(patch, whole)
     assert result.parameters["s_a"] > 0.9 and result.mapping[str(near[0])] == near[0]
+
+
+def test_dense_graphs_beyond_the_limit_start_from_a_core(monkeypatch):
+    monkeypatch.setattr(budgets, "MOST_WHOLE", 200)
+    monkeypatch.setattr(budgets, "CORE", 150)
+    rng, parent = np.random.default_rng(0), nx.to_numpy_array(nx.barabasi_albert_graph(400, 30, 0))
+    result, hits = aligned(*(mirrored(parent * (rng.random(parent.shape) < 0.9)) for _ in "ab"))
+    assert hits.mean() > 0.99 and result.trace.stage[0] == "start: matrices"
+    assert result.trace.expected_right[0] > 350
+
+
+def test_matrices_too_large_for_the_machine_are_refused_before_they_are_read(monkeypatch):
+    monkeypatch.setattr("treealign.pairs.aligning.as_graph", None)
+    monkeypatch.setattr(budgets, "BYTES_PER_EDGE", 1e12)
+    with pytest.raises(ta.InputError, match="smaller parts"):
+        ta.align(*gaussian(20, 0.9), weights=True)

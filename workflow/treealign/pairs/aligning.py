@@ -8,13 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from tqdm import tqdm
 
 from treealign_kernels.graph.chance import matched_edges
 from treealign_kernels.matching.method import Findings, Interrupted, Options, match
 from treealign_kernels.matching.model.evidence.evidence import NO_PAIRS
 from treealign_kernels.matching.model.problem import Given, density
-from treealign_kernels.matching.stages.budgets import memory_needed
+from treealign_kernels.matching.stages.budgets import matrix_memory, memory_needed
 from treealign_kernels.models.model import Model
 
 from .. import checks
@@ -33,6 +34,7 @@ from .result import Alignment, alignment_of
 from .tree_method import DEFAULT_S, align_by_trees
 
 MOST_CANDIDATES, NAMED_SEEDS = 1000, 50
+SMALLER = "align smaller parts of the graphs, or use a larger machine"
 USUAL_ROUNDS = 30  # at which the progress bar is half full
 
 
@@ -122,6 +124,7 @@ def align(
     if method == "matching" and ensemble is not None:
         raise InputError('ensemble: only the tree method takes one; add method="tree"')
 
+    check_memory(matrix_memory(_entries(a) + _entries(b)), SMALLER)  # before they are listed as edges
     sources, compared = (a, b), []
     given = (a, b, seeds, forbidden, prior, *(attributes if isinstance(attributes, tuple | list) else ()))
     files = tuple(Path(it).absolute() if isinstance(it, str | os.PathLike) else None for it in given)
@@ -156,6 +159,12 @@ def align(
     return _align_by_matching(
         a, b, known, Options(s, depth, effort, seed, threads), candidates, files, progress
     )
+
+
+def _entries(given: Any) -> int:
+    """That are not zero, if it is a square array of numbers."""
+    square = isinstance(given, np.ndarray) and given.ndim == 2 and given.shape[0] == given.shape[1]
+    return int(np.count_nonzero(given)) if square and given.dtype.kind in "biuf" else 0
 
 
 class Unfinished(KeyboardInterrupt):
@@ -197,7 +206,7 @@ def _align_by_matching(
 
     check_memory(
         memory_needed(a.graph, b.graph, options.threads, options.effort) + 16.0 * candidates * a.graph.n,
-        "lower the effort, align smaller parts of the graphs, or use a larger machine",
+        f"lower the effort, {SMALLER}",
     )
     try:
         with _progress_bar(progress) as bar, blaming():

@@ -11,6 +11,7 @@ DENSE_LIMIT = 1e8  # of `dense_size`: up to here, all pairs cost less than the l
 MOST_WHOLE, CORE = 12_000, 3000  # vertices; a matrix round on the former takes a minute of a core
 BYTES_PER_ENTRY = 70  # of the matrix rounds: two channels, and the matrices of a climb and a polish
 PAIRS_PER_VERTEX = 4  # that a front needs, for each vertex matched so far
+BYTES_PER_EDGE = 150  # as it is given, and as the kernels read it
 BYTES_PER_COST = 8  # the blocks of two rounds
 FEW_FOR_TWO = 10_000  # vertices. Up to here, the hubs of one budget hold true pairs enough for soft rounds
 EASY = 0.73  # a correlation from which the hubs of a random graph catch
@@ -67,9 +68,14 @@ def growth_budget(problem: Problem, confidence: float, effort: float) -> float:
     return effort * max(PAIRS_PER_VERTEX * confidence * _usual_cost(*problem.graphs), least)
 
 
+def matrix_memory(entries: int) -> float:
+    """The least that `memory_needed` can be for graphs with so many entries of their two matrices."""
+    return BYTES_PER_EDGE * entries / 2
+
+
 def memory_needed(a: Graph, b: Graph, threads: int, effort: float = 1.0, scale: float = 1.0) -> float:
     """In bytes: the graphs, each thread's scratch, and two rounds' pairs; for graphs `scale` times these."""
-    graphs = 150 * (len(a.edges) + len(b.edges)) + 150 * (a.n + b.n) + 30 * threads * max(a.n, b.n)
+    graphs = BYTES_PER_EDGE * (len(a.edges) + len(b.edges)) + 150 * (a.n + b.n) + 30 * threads * max(a.n, b.n)
     front = scale * PAIRS_PER_VERTEX * min(a.n, b.n) * _usual_cost(a, b)
     budget = max(effort * LADDER[-1], max(effort, 1.0) * front)
     matrices = (

@@ -52,12 +52,8 @@ def from_matrices(how: Climb, problem: Problem, fit: Fit, plan: Plan, settings: 
     answer = _answer(problem, beliefs, alone, fit)
     unsure = answer.confidence < CERTAIN * problem.sizes[0] and can_track(problem, settings.effort)
     if not problem.dense or (found.score > 0 and (unsure or sizes != problem.sizes)):
-        answer = grow(
-            problem,
-            fit,
-            plan._replace(start=answer.likely(), most_rounds=max(plan.most_rounds - rounds, 1)),
-            settings,
-        )
+        plan = plan._replace(start=answer.likely(), most_rounds=max(plan.most_rounds - rounds, 1))
+        answer = grow(problem, fit, plan, settings)
     return replace(answer, rounds_to_catch=rounds, rounds=rounds)
 
 

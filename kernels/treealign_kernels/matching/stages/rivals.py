@@ -23,6 +23,7 @@ PROBE_SHARE = {"small": 0.55, "large": 0.7, "seeded": 0.95}
 PROBE_LEAD = 8.0  # over a probe, for that to be a null run too
 # An answer that expects this share of the vertices to be right is no patchwork, so its equals are images.
 DISTINCT, MOST_ANSWERS = 0.9, {True: 8, False: 3}
+MOST_DENSE_ANSWERS = 2  # each ban weakens the next null run, until chance itself would beat it
 LEAST_SUPPORT = 10 * MARGIN  # of an answer that has not caught, for a null run to be worth its time
 MENDED, SLOW = 0.2, 6  # a share of the sure pairs, and rounds to catch: real pairs need about half as much
 WINS = 3  # null runs that such an answer must beat: a lattice's images are found about one time in two
@@ -52,10 +53,8 @@ def probe(problem: Problem, start: Start, answer: Answer, settings: Settings) ->
 def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
     """Until null runs are beaten by all the answers so far. If they are not, those are all chance."""
     first, answers, seeded = state.answers[0], list(state.answers), seeds_agree(problem)
-    sure, small = (
-        seeded or is_beyond_doubt(problem, first),
-        is_small(problem, settings.effort) and not problem.dense,
-    )
+    sure = seeded or is_beyond_doubt(problem, first)
+    small = is_small(problem, settings.effort) and not problem.dense
     if not sure and (by_chance := _dismissed(problem, first, state.null_support)) is not None:
         return state._replace(by_chance=by_chance)
     positive, s = sure or first.score.confirmed.sum() > MARGIN, HELD * first.fit.keeps.max()
@@ -66,7 +65,7 @@ def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
     probe_share = PROBE_SHARE["seeded" if seeded else "small" if small else "large"]
     most, beaten = MOST_ANSWERS[sure or first.confidence > DISTINCT * problem.sizes[0]], list[Answer]()
     if problem.dense and not sure:
-        most = 2  # each ban weakens the next null run, until chance itself would beat it
+        most = MOST_DENSE_ANSWERS
     while len(answers) <= most:
         banned = lookalike_pairs(joined([answer.likely() for answer in answers + beaten]), *first.colours)
         plan = state.start.plan._replace(banned=banned, s=max(s, state.start.plan.s), lowest_s=s)
