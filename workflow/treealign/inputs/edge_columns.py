@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from treealign_kernels.arrays import Floats, Ints
+from treealign_kernels.arrays import Floats, Ints, distinct
 
-from .labelled import LabelledGraph, distinct
+from .labelled import LabelledGraph
 from .lookup import as_text
 from .notices import notify
 from .packed import factorized, strings

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from treealign_kernels.arrays import Floats, Ints
+from treealign_kernels.arrays import Floats, Ints, distinct
 
 from ..errors import InputError
-from .labelled import LabelledGraph, distinct
+from .labelled import LabelledGraph
 from .lookup import look_up, text_index, vertices
 from .notices import notify
 from .pair_files import PairFile, pairs_of_file

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from treealign_kernels.arrays import Ints
+from treealign_kernels.arrays import Ints, distinct
 from treealign_kernels.graph.graph import Arcs, Graph
 
 from ..errors import InputError
@@ -126,12 +126,6 @@ def _directed(arcs: Arcs, both_ways: bool) -> Arcs:
         arcs = arcs.select(np.concatenate((np.arange(m), proper)))
         arcs.ends[m:] = arcs.ends[m:, ::-1]
     return arcs._replace(directed=True)
-
-
-def distinct(codes: Ints) -> Ints:
-    """As `np.unique`, which hashes whole numbers, and for millions of them is far slower than a sort."""
-    codes = np.sort(codes)
-    return codes[np.diff(codes, prepend=codes[:1] - 1) != 0]
 
 
 def _simple_graph(n: int, arcs: Arcs) -> Graph:

@@ -20,8 +20,11 @@ from .growth import grow
 from .state import Answer, Plan, Settings
 
 FIRST = Climb(0.5, 0.15, 1.4)
-# For random graphs; and for those with hubs, clusters or factors, which want a convexity nearer to 1.
-LATER = {False: (Climb(0.5, 0.1, 1.4),), True: (Climb(0.85, 0.08, 2.0), Climb(0.7, 0.3, 1.4, anchored=True))}
+# Near their threshold, each climb solves other random graphs. Structure wants a convexity nearer to 1.
+LATER = {
+    False: (Climb(0.5, 0.1, 1.4), Climb(0.6, 0.06, 1.8), Climb(0.6, 0.15, 1.8)),
+    True: (Climb(0.85, 0.08, 2.0), Climb(0.7, 0.3, 1.4, anchored=True)),
+}
 ROUNDS, ANCHORED_ROUNDS = 150, 6  # of a climb; and from each anchor
 FIRST_LOOK, LOOKS = 4, 1.5  # the round of the second rounding, and the factor between later ones
 SAME = 0.9  # the share of partners on which two roundings agree, once the climb has settled

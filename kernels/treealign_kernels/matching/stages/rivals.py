@@ -13,7 +13,7 @@ from .budgets import is_small
 from .growth import grow, has_caught
 from .lookalikes import lookalike_pairs
 from .regrowth import grown_on, refined
-from .significance import LEAD, MARGIN, NULL_SHARE, is_beyond_doubt, null_share, seeds_agree
+from .significance import DISTINCT, LEAD, MARGIN, NULL_SHARE, is_beyond_doubt, null_share, seeds_agree
 from .state import Answer, Settings, Start, State
 
 PROBE_ROUNDS = 3  # beyond those that the answer took to catch
@@ -21,8 +21,7 @@ PROBE_ROUNDS = 3  # beyond those that the answer took to catch
 # small graphs, images still run into one another at that point. Many seeds lend any probe their edges.
 PROBE_SHARE = {"small": 0.55, "large": 0.7, "seeded": 0.95}
 PROBE_LEAD = 8.0  # over a probe, for that to be a null run too
-# An answer that expects this share of the vertices to be right is no patchwork, so its equals are images.
-DISTINCT, MOST_ANSWERS = 0.9, {True: 8, False: 3}
+MOST_ANSWERS = {True: 8, False: 3}  # by whether the first is distinct, so that its equals are images
 MOST_DENSE_ANSWERS = 2  # each ban weakens the next null run, until chance itself would beat it
 LEAST_SUPPORT = 10 * MARGIN  # of an answer that has not caught, for a null run to be worth its time
 MENDED, SLOW = 0.2, 6  # a share of the sure pairs, and rounds to catch: real pairs need about half as much
@@ -50,46 +49,53 @@ def probe(problem: Problem, start: Start, answer: Answer, settings: Settings) ->
     return Probe(early, own, answers)
 
 
+class Standing(NamedTuple):
+    """What is known of the first answer before any null run. It decides how hard the test is."""
+
+    seeded: bool  # the seeds alone relate the graphs
+    sure: bool  # it is beyond doubt, so only rivals are sought
+    positive: bool  # its score is
+    firm: bool  # wrong patches can outlast a null run by luck, but their confidence is in unlikely pairs
+    small: bool
+    lucky: bool  # it was slow to catch or had to be mended, so a short or single null run may just miss
+    most_answers: int
+
+    @classmethod
+    def of(cls, problem: Problem, first: Answer, effort: float) -> "Standing":
+        seeded, small = seeds_agree(problem), is_small(problem, effort) and not problem.dense
+        sure = seeded or is_beyond_doubt(problem, first)
+        positive = sure or first.score.confirmed.sum() > MARGIN
+        firm = positive or np.count_nonzero(first.believed >= 0) > first.confidence / 2
+        lucky = not sure and (first.mended > MENDED or (small and first.rounds_to_catch >= SLOW))
+        most = MOST_ANSWERS[sure or first.confidence > DISTINCT * problem.sizes[0]]
+        most = MOST_DENSE_ANSWERS if problem.dense and not sure else most
+        return cls(seeded, sure, positive, bool(firm), small, lucky, most)
+
+
 def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
     """Until null runs are beaten by all the answers so far. If they are not, those are all chance."""
-    first, answers, seeded = state.answers[0], list(state.answers), seeds_agree(problem)
-    sure = seeded or is_beyond_doubt(problem, first)
-    small = is_small(problem, settings.effort) and not problem.dense
+    first, answers, beaten = state.answers[0], list(state.answers), list[Answer]()
+    standing = Standing.of(problem, first, settings.effort)
+    sure, positive = standing.sure, standing.positive
     if not sure and (by_chance := _dismissed(problem, first, state.null_support)) is not None:
         return state._replace(by_chance=by_chance)
-    positive, s = sure or first.score.confirmed.sum() > MARGIN, HELD * first.fit.keeps.max()
-    # Wrong patches can outlast a null run by luck, but most of their confidence is in unlikely pairs.
-    firm = positive or np.count_nonzero(first.believed >= 0) > first.confidence / 2
-    # If the first growth was slow to catch or had to be mended, a short or single null run may just miss.
-    lucky = not sure and (first.mended > MENDED or (small and first.rounds_to_catch >= SLOW))
-    probe_share = PROBE_SHARE["seeded" if seeded else "small" if small else "large"]
-    most, beaten = MOST_ANSWERS[sure or first.confidence > DISTINCT * problem.sizes[0]], list[Answer]()
-    if problem.dense and not sure:
-        most = MOST_DENSE_ANSWERS
-    while len(answers) <= most:
-        banned = lookalike_pairs(joined([answer.likely() for answer in answers + beaten]), *first.colours)
-        plan = state.start.plan._replace(banned=banned, s=max(s, state.start.plan.s), lowest_s=s)
-        start = state.start._replace(plan=plan)
-        if beaten:
-            plan = plan._replace(start=_star(problem, len(answers) + len(beaten)), hubs=0.0)
-            start = start._replace(run=grow, plan=plan)
-        elif positive and not lucky:
-            early, own, ours = probe(problem, start, first, settings)
-            poor = own.sum() <= probe_share * ours.sum() or early.score.confirmed.sum() < 0
-            if poor and not is_beyond_doubt(problem, early) and (sure or lead(ours - own) > PROBE_LEAD):
-                break
+    while len(answers) <= standing.most_answers:
+        start = _null_start(problem, state, answers, beaten)
+        if not beaten and _probe_is_enough(problem, start, first, standing, settings):
+            break
         # A wrong matching can dip and then recover, so a null run must not stop sooner than the answer did.
-        start = start._replace(plan=plan._replace(least_rounds=0 if positive else first.rounds - 1))
-        null = refined(problem, start, start.run(problem, start.fit, plan, settings), settings)
+        patient = start._replace(plan=start.plan._replace(least_rounds=0 if positive else first.rounds - 1))
+        null = refined(problem, patient, start.run(problem, start.fit, start.plan, settings), settings)
         worst = min(answers, key=lambda answer: answer.support.sum())
         share, ahead = null_share(worst, null.support.sum()), lead(worst.support - null.support)
         needed = LEAD["negative" if not positive else "rivals" if answers[1:] else "positive"]
-        if share < NULL_SHARE and (sure or (ahead > needed and firm)) and not is_beyond_doubt(problem, null):
+        leads = sure or (ahead > needed and standing.firm)
+        if share < NULL_SHARE and leads and not is_beyond_doubt(problem, null):
             beaten.append(null)
-            doubtful = small and positive and not sure and (lucky or ahead < LEAD["rivals"])
+            doubtful = standing.small and positive and not sure and (standing.lucky or ahead < LEAD["rivals"])
             if not doubtful or len(beaten) >= WINS:
                 break
-        elif sure or (positive and share >= NULL_SHARE and len(answers) < most):
+        elif sure or (positive and share >= NULL_SHARE and len(answers) < standing.most_answers):
             lifted = grown_on(problem, null, null.fit, state.start, settings)  # two answers may share pairs
             answers.append(refined(problem, state.start, lifted, settings))
         else:
@@ -98,6 +104,30 @@ def seek_rivals(problem: Problem, state: State, settings: Settings) -> State:
                 by_chance=1 - trust, null_support=max(null.support.sum(), state.null_support)
             )
     return state._replace(answers=tuple(answers), significant=True, by_chance=0.0)
+
+
+def _null_start(problem: Problem, state: State, answers: list[Answer], beaten: list[Answer]) -> Start:
+    """The answer's own start, with all that was found banned. Once that is beaten, a star."""
+    first, start = answers[0], state.start
+    banned = lookalike_pairs(joined([answer.likely() for answer in answers + beaten]), *first.colours)
+    s = HELD * first.fit.keeps.max()
+    plan = start.plan._replace(banned=banned, s=max(s, start.plan.s), lowest_s=s)
+    if beaten:
+        star = _star(problem, len(answers) + len(beaten))
+        return start._replace(run=grow, plan=plan._replace(start=star, hubs=0.0))
+    return start._replace(plan=plan)
+
+
+def _probe_is_enough(
+    problem: Problem, start: Start, first: Answer, standing: Standing, settings: Settings
+) -> bool:
+    """Whether the null run's first rounds are so poor that the rest would change nothing."""
+    if not standing.positive or standing.lucky:
+        return False
+    early, own, ours = probe(problem, start, first, settings)
+    share = PROBE_SHARE["seeded" if standing.seeded else "small" if standing.small else "large"]
+    poor = own.sum() <= share * ours.sum() or early.score.confirmed.sum() < 0
+    return poor and not is_beyond_doubt(problem, early) and (standing.sure or lead(ours - own) > PROBE_LEAD)
 
 
 def _star(problem: Problem, turn: int) -> Beliefs:

@@ -21,6 +21,7 @@ NULL_SHARE = 0.65
 # Over a null run, in standard errors, by the answer's score. Without a positive one, luck alone decides
 # whether a hundred wrong pairs fade; and of several null runs, one is likelier to be poor.
 LEAD = {"positive": 4.0, "rivals": 6.0, "negative": 10.0}
+DISTINCT = 0.9  # an answer that expects this share of the vertices to be right is no patchwork
 DISPERSION = 1.25  # times the binomial variance; random graphs of a few hundred vertices stay below it
 CONTRADICTED = 1e-3  # the chance that a right seed keeps so few edges
 
@@ -53,12 +54,17 @@ def seeds_agree(problem: Problem) -> bool:
 def null_share(answer: Answer, null_support: float) -> float:
     """How much of the answer's support a null run has, from 0 to 1.
 
-    Any two matrices of low rank have most of their support in common. There, what counts is the ratio of
-    the spreads that the two leave unexplained: an edge's support is -ln(that spread).
+    Any two dense graphs with structure have much of their support in common. There, what counts is the
+    ratio of the spreads that the two runs leave unexplained: an edge's support is -ln(that spread). A ban
+    costs such a null run more than it does others, so it is credited with the choice of a matching.
     """
+    problem, n = answer.problem, answer.problem.sizes[0]
     ours, theirs = max(answer.support.sum(), 0) + 1e-9, max(null_support, 0) + MARGIN
-    entries = len(answer.problem.graphs[0].edges) if answer.problem.dense else math.inf
-    return min(theirs / ours, math.exp(-max(ours - theirs, 0) / entries))
+    if not (problem.dense and problem.common_share):
+        return min(theirs / ours, 1.0)
+    theirs += math.lgamma(n + 1)
+    spreads = math.exp(-max(ours - theirs, 0) / len(problem.graphs[0].edges))
+    return min(spreads, theirs / ours) if answer.confidence > DISTINCT * n else spreads
 
 
 def contradicted_seeds(problem: Problem, partner: Indices, probability: Floats32) -> np.ndarray:

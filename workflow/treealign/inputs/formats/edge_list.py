@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from treealign_kernels.arrays import Ints
+from treealign_kernels.arrays import Ints, distinct
 
 from ...errors import InputError
 from .. import edge_columns
-from ..labelled import LabelledGraph, Wanted, distinct, from_edges
+from ..labelled import LabelledGraph, Wanted, from_edges
 from ..notices import excerpt, notify
 from ..packed import factorized, strings
 from ..source import Source
