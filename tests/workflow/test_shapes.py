@@ -86,7 +86,14 @@ def test_correlation_matrices_align_only_if_they_share_their_signals(seed):
     a = correlations(ours, rng)
     result, hits = aligned(a, correlations(ours, rng), weights=True)
     assert result.significant and hits.mean() > 0.95
-    assert not aligned(a, correlations(theirs, rng), weights=True)[0].significant
+    for n in (30, 80):
+        other = aligned(a[:n, :n], correlations(theirs[:n], rng), weights=True)[0]
+        assert not other.significant and sum(other.probability.values()) < n / 4
+
+
+def test_unrelated_clouds_of_points():
+    for clouds in np.random.default_rng(0).random((10, 2, 25, 2)):
+        assert not aligned(*(cdist(points, points) for points in clouds), weights=True)[0].significant
 
 
 def test_points_that_nearly_coincide_are_in_doubt():

@@ -60,7 +60,7 @@ def null_share(answer: Answer, null_support: float) -> float:
     """
     problem, n = answer.problem, answer.problem.sizes[0]
     ours, theirs = max(answer.support.sum(), 0) + 1e-9, max(null_support, 0) + MARGIN
-    if not (problem.dense and problem.common_share):
+    if not (problem.dense and problem.common_share and null_support):
         return min(theirs / ours, 1.0)
     theirs += math.lgamma(n + 1)
     spreads = math.exp(-max(ours - theirs, 0) / len(problem.graphs[0].edges))
