@@ -10,6 +10,7 @@ from .regrowth import grown_on, mean_of, refined
 from .significance import MARGIN
 from .state import Answer, Settings, State
 
+BY_CHOICE = 0.5  # nats that mere noise gains on a pair in doubt, as between twins, by deciding it
 USEFUL = 0.2  # nats for each pair; a small graph has too few pairs to add up to the margin
 
 
@@ -25,8 +26,9 @@ def sift_evidence(problem: Problem, state: State, settings: Settings) -> State:
     """
     best = state.answers[0]
     gains = zip(problem.evidence, best.score.evidence.sum(1), worths(best), strict=True)
+    margin = MARGIN + BY_CHOICE * max(np.count_nonzero(best.placed >= 0) - best.confidence, 0)
     useful = {
-        source: worth for source, gain, worth in gains if gain > MARGIN or worth > USEFUL or not source.learnt
+        source: worth for source, gain, worth in gains if gain > margin or worth > USEFUL or not source.learnt
     }
     names, before = ({source.name for source in some} for some in (useful, best.fit.evidence))
     if names == before or not state.significant:
