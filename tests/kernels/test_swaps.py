@@ -97,7 +97,7 @@ def test_a_chain_in_a_near_clique_is_put_back():
 
 def test_probabilities_are_honest_on_geometric_graphs():
     n, gaps = 400, []
-    for rng in map(np.random.default_rng, range(2)):
+    for rng in map(np.random.default_rng, range(8)):
         parent = KDTree(rng.random((n, 2))).query_pairs((10 / n / np.pi) ** 0.5, output_type="ndarray")
         truth = rng.permutation(n)
         a, b = (Graph(n, it[rng.random(len(it)) < 0.9]) for it in (parent, truth[parent]))
