@@ -8,7 +8,7 @@ from ..rounds.dense.rounds import dense_size
 
 LADDER = (5e6, 2.5e7, 1e8)  # for a round of each start from the hubs
 DENSE_LIMIT = 1e8  # of `dense_size`: up to here, all pairs cost less than the last rung of the ladder
-MOST_WHOLE, CORE = 12_000, 3000  # vertices; a matrix round on the former takes a minute of a core
+MOST_WHOLE, CORE = 12_000, 3000  # vertices; a matrix round on the former takes minutes of a core
 BYTES_PER_ENTRY = 70  # of the matrix rounds: two channels, and the matrices of a climb and a polish
 PAIRS_PER_VERTEX = 4  # that a front needs, for each vertex matched so far
 BYTES_PER_EDGE = 150  # as it is given, and as the kernels read it
