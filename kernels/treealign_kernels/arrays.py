@@ -14,3 +14,8 @@ def distinct(values: Ints) -> Ints:
     """`np.unique`, which hashes, and is several times slower on millions of integers."""
     values = np.sort(values)
     return values[np.diff(values, prepend=values[:1] - 1) > 0]
+
+
+def ranges(firsts: Whole, counts: Whole) -> Ints:
+    """range(first, first + count) for each, one after another."""
+    return np.arange(counts.sum()) + np.repeat(firsts - counts.cumsum() + counts, counts)

@@ -79,16 +79,20 @@ def score(problem: Problem, partner: Indices) -> Score:
     for terms, source in zip(evidence, problem.evidence, strict=True):
         terms[rows] = _evidence_terms(source, rows, cols)
     found = np.setdiff1d(rows, problem.seeds[:, 0], assume_unique=True)
-    cost = _log_matchings(problem, len(found)) + math.log1p(counts.sum())  # ½ ln(edges) for each rate
+    cost = _prior_cost(problem, len(found)) + math.log1p(counts.sum())  # ½ ln(edges) for each rate
     prior[found if len(found) else rows] = -cost / max(len(found) or len(rows), 1)
     return Score(edges, evidence, prior, weights, counts[0] / (counts[0] + counts[1:] + 1))
 
 
-def _log_matchings(problem: Problem, size: int) -> float:
+def _prior_cost(problem: Problem, size: int) -> float:
     """Each size is as likely as another, and so is each matching of that size. Seeds are given."""
     n_a, n_b = (n - len(problem.seeds) for n in problem.sizes)
-    ordered = sum(math.lgamma(n + 1) - math.lgamma(n - size + 1) for n in (n_a, n_b))
-    return math.log(n_a + 1) + ordered - math.lgamma(size + 1)
+    return math.log(n_a + 1) + log_matchings(n_a, n_b, size)
+
+
+def log_matchings(n_a: int, n_b: int, size: int) -> float:
+    """ln of how many there are of this size."""
+    return sum(math.lgamma(n + 1) - math.lgamma(n - size + 1) for n in (n_a, n_b)) - math.lgamma(size + 1)
 
 
 def _edge_law(problem: Problem, rows: Ints, cols: Indices, counts: Floats) -> tuple[EdgeWeights, Floats]:

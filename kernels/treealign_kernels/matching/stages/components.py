@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Floats32, Indices, Ints
+from ...arrays import Floats, Floats32, Indices, Ints, ranges
 from ...compiled.random import mix
 from ..model.adjacency import kept_half_edges
 from ..model.beliefs import Beliefs, joined
@@ -106,7 +106,7 @@ def _colours(problem: Problem, fit: Fit, parts: Sequence[_Open]) -> list[np.ndar
     for k, (side, part) in enumerate(zip(problem.sides, parts, strict=True)):
         degrees = problem.graphs[k].degrees[part.vertices]
         starts = degrees.cumsum() - degrees
-        edges = np.arange(degrees.sum()) + np.repeat(side.start[part.vertices] - starts, degrees)
+        edges = ranges(side.start[part.vertices], degrees)
         heads = np.searchsorted(part.vertices, side.edges["head"][edges])
         links.append((heads, mix(as_in_b[k][side.kind[edges]].astype(np.uint64) + 1), starts))
         colours.append(attribute_colours(problem, fit, k)[part.vertices])

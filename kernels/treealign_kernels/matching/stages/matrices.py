@@ -12,7 +12,7 @@ from ..model.priors import all_log_odds, prior_of
 from ..model.problem import Problem
 from ..rounds.matrix.channels import Channel, channels_of
 from ..rounds.matrix.doubts import weigh_moves
-from ..rounds.matrix.polish import Polished, beats_chance, best_partners, polish
+from ..rounds.matrix.polish import Polished, best_partners, pays_for_itself, polish
 from ..rounds.matrix.products import product
 from ..rounds.matrix.rounds import Climb, Relaxation
 from .budgets import can_track, matrix_sizes
@@ -74,7 +74,7 @@ def _climb(
         if k:
             relaxation.round()
             settings.tick()
-        due = k >= look and k % 2 == 0 and beats_chance(channels, relaxation.beliefs.argmax(1))
+        due = k >= look and k % 2 == 0 and pays_for_itself(channels, relaxation.beliefs.argmax(1))
         if k == most or (k % ANCHORED_ROUNDS == 0 if anchored else due):
             look, rough = max(k * LOOKS, FIRST_LOOK), best_partners(np.log(relaxation.beliefs))
             now = polish(channels, prior, rough, settings.team)

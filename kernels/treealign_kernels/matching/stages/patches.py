@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Ints
+from ...arrays import Ints, ranges
 from ...compiled.random import mix
 from ..model.adjacency import sums_around
 from ..model.evidence.attributes import Attribute, Likeness
@@ -50,5 +50,4 @@ def _alike(problem: Problem) -> Ints:
     order = np.argsort(theirs)
     first, stop = (np.searchsorted(theirs[order], ours, end) for end in ("left", "right"))
     counts = np.where(stop - first <= MOST_ALIKE, stop - first, 0)
-    places = np.arange(counts.sum()) + np.repeat(first - counts.cumsum() + counts, counts)
-    return np.column_stack((np.repeat(np.arange(len(ours)), counts), order[places]))
+    return np.column_stack((np.repeat(np.arange(len(ours)), counts), order[ranges(first, counts)]))

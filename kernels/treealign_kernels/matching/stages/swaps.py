@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Floats32, Indices, Ints, distinct
+from ...arrays import Floats, Floats32, Indices, Ints, distinct, ranges
 from ...compiled.jit import hot_entry, traceable
 from ..model.adjacency import Adjacency, inverse
 from ..model.beliefs import Beliefs, summed
@@ -154,7 +154,7 @@ def _nearby(problem: Problem, partner: Indices, most: int, rng: np.random.Genera
     degrees = problem.graphs[1].degrees[there]
     counts = degrees.clip(max=most)
     firsts = b.start[there] + rng.integers(degrees - counts + 1)
-    places = np.arange(counts.sum()) + np.repeat(firsts - counts.cumsum() + counts, counts)
+    places = ranges(firsts, counts)
     return np.column_stack(
         (np.append(rows, np.repeat(rows, counts)), np.append(there, b.edges["head"][places]))
     )

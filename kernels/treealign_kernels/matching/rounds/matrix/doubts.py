@@ -77,15 +77,15 @@ def _inflation(channels: list[Channel], found: Polished, rng: np.random.Generato
     """
     rows = rng.permutation(np.flatnonzero(found.partner >= 0))
     some, cols = rows[:SAMPLE], found.partner[rows]
-    own = np.hstack([b[cols[:SAMPLE]][:, cols] for _, b in channels])
     every = np.hstack([b[:, cols] for _, b in channels])
+    own = every[cols[:SAMPLE]]
     apart = (own**2).sum(1)[:, None] + np.einsum("ij,ij->i", every, every) - 2 * product(team, own, every.T)
     apart -= 2 * sum(b[cols[:SAMPLE]] ** 2 for _, b in channels)  # the edge between the two is the same
     apart[np.arange(len(some)), cols[:SAMPLE]] = np.inf
     close = np.argsort(apart.min(1))[: max(len(some) // 3, FEWEST_CLOSE)]
-    rho = np.repeat(found.correlations, len(rows))
-    gaps = (every[apart[close].argmin(1)] - own[close]) * (rho / (1 - rho**2))
-    gaps *= (own[close] != 0) & (every[apart[close].argmin(1)] != 0)  # likewise: the diagonal is 0
+    rho, rivals = np.repeat(found.correlations, len(rows)), every[apart[close].argmin(1)]
+    gaps = (rivals - own[close]) * (rho / (1 - rho**2))
+    gaps *= (own[close] != 0) & (rivals != 0)  # likewise: the diagonal is 0
     residuals = np.hstack([a[some[close]][:, rows] for a, _ in channels]) - rho * own[close]
     ratios = (gaps * residuals).sum(1) ** 2 / ((gaps**2 * (1 - rho**2)).sum(1) + 1e-30)
     return max(float(ratios.mean()), 1.0)

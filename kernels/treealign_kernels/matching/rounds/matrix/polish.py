@@ -16,6 +16,7 @@ import numpy as np
 from ....arrays import Floats, Floats32, Indices, Ints
 from ....compiled.threads import Team
 from ...model.adjacency import inverse
+from ...model.score import log_matchings
 from .channels import Channel
 from .products import product
 
@@ -38,7 +39,7 @@ def best_partners(gains: Floats32) -> Indices:
     return linear_sum_assignment(gains, maximize=True)[1].astype(np.int32)
 
 
-def beats_chance(channels: list[Channel], partner: Ints) -> bool:
+def pays_for_itself(channels: list[Channel], partner: Ints) -> bool:
     """Whether these partners, which may repeat, fit about well enough to pay for their choice."""
     rows, n = slice(None, None, len(partner) // SAMPLE + 1), len(partner)
     fits = np.array([(a[rows] * b[partner[rows]].take(partner, 1)).mean() for a, b in channels])
@@ -77,6 +78,5 @@ def _weighed(channels: list[Channel], partner: Indices, team: Team) -> Polished:
         ratios += np.float32(rho / (1 - rho**2)) * cross
     nats = -np.log1p(-np.square(correlations)).sum() / 2  # of an entry
     ratios += np.float32(nats * (len(rows) - 1))
-    ways = sum(math.lgamma(n + 1) - math.lgamma(n - len(rows) + 1) for n in (n_a, n_b))
-    score = nats * math.comb(len(rows), 2) - ways + math.lgamma(len(rows) + 1)
+    score = nats * math.comb(len(rows), 2) - log_matchings(n_a, n_b, len(rows))
     return Polished(partner, ratios, np.array(correlations), score)
