@@ -1,21 +1,19 @@
 """The page about one alignment. Its summary is plain HTML; its vertices are packed, for the scripts."""
 
 import hashlib
-import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .packing import pack_numbers, pack_texts
 from .pages import render
-from .wording import namespaces, shared_beginnings, worthy_attributes
+from .wording import most_telling, namespaces, shared_beginnings, worthy_attributes
 
 BINS = 10  # of probability: their labels still fit a phone
 PROBABILITY_STEPS = 1000  # the page shows three decimals
 CERTAIN = 1 - 1e-6  # as near to 1 as single precision tells
 TERM_STEPS = 10  # in a nat
-MOST_CANDIDATES = 10  # of a vertex. Each further one adds megabytes for a million vertices
 SURE = 0.9  # as in a notebook's summary
 
 
@@ -25,6 +23,24 @@ class EdgeCounts(NamedTuple):
     kept: int
     lost: int  # though both ends have partners
     unmatched: int  # an end has no partner
+
+
+class Values(NamedTuple):
+    """These are the filled cells of a table of attributes, in the order of their vertices."""
+
+    titles: Sequence[str]  # of the columns
+    vertices: np.ndarray  # (cells,)
+    columns: np.ndarray  # (cells,): indices into `titles`
+    texts: Sequence[str]
+    left_out: Sequence[str]  # the titles of columns for which there was no room
+
+
+class RunnersUp(NamedTuple):
+    """These are the candidates other than the partners, vertex by vertex, and the best first."""
+
+    counts: np.ndarray  # (vertices of A,)
+    partners: np.ndarray  # (candidates,)
+    chances: np.ndarray  # likewise
 
 
 class Side(NamedTuple):
@@ -37,6 +53,7 @@ class Side(NamedTuple):
     edges: EdgeCounts
     weights: np.ndarray | None  # (edges,)
     names: Sequence[str]  # of the vertices, or none
+    values: Values
 
 
 class Accuracy(NamedTuple):
@@ -49,16 +66,18 @@ class Accuracy(NamedTuple):
 class AlignmentView(NamedTuple):
     a: Side
     b: Side
-    partners: np.ndarray  # (vertices of A, candidates), best first; -1 where there are no more
-    chances: np.ndarray  # likewise
+    partner: np.ndarray  # of each vertex of A, or -1
+    chance: np.ndarray  # that it is right
+    runners_up: RunnersUp
     seeds: np.ndarray  # vertices of A, as are the next two
     contradicted: np.ndarray
     worth_checking: np.ndarray  # the best first
     rivals: int  # other matchings that fit about as well
-    disputed: int  # vertices on which the best of them differs
-    deciding: np.ndarray  # a few of those
+    disputed: np.ndarray  # rows of (vertex of A, the other partner or -1 that the best of them gives it)
+    deciding: np.ndarray  # a few of those vertices
     significant: bool | None  # None for the user's own aligner, which has no test
     reason: str  # for the verdict, as a sentence; empty if no test was recorded
+    basis: str | None  # "edges", "evidence" or "both", if the result is significant
     tree_method: bool
     parameters: Mapping[str, float]
     types: Mapping[str, tuple[str, float]]
@@ -68,6 +87,7 @@ class AlignmentView(NamedTuple):
     transform: Mapping[str, Any]
     options: Mapping[str, Any]
     changes: np.ndarray | None  # rows of (vertex of A, its partner at the start or -1), if there was a start
+    expected_before: float | None  # the pairs that were expected to be right at the start
     accuracy: Accuracy | None
 
 
@@ -81,54 +101,67 @@ def spread_of(chances: np.ndarray) -> list[int]:
 
 
 def alignment_page(view: AlignmentView) -> str:
-    found = view.partners[:, 0] >= 0
+    found = view.partner >= 0
     found[view.seeds] = False  # they are certain by decree, and would flatter the histogram
-    chances = view.chances[:, 0]
-    steps = in_steps(view.chances[:, :MOST_CANDIDATES])
-    worths = worthy_attributes(view.attributes)
+    worths, sides = worthy_attributes(view.attributes), {"a": view.a, "b": view.b}
+    with_edges = all(sum(side.edges) for side in sides.values())
     terms = {
-        name: values for name, values in view.terms.items() if name in worths or name not in view.attributes
+        name: values
+        for name, values in view.terms.items()
+        if (name in worths or name not in view.attributes) and (name or with_edges)
     }
-    packed = {
-        "partners": pack_numbers(view.partners[:, 0]),
-        "chances": pack_numbers(steps[:, 0]),
-        "other-partners": pack_numbers(view.partners[:, 1:MOST_CANDIDATES]),
-        "other-chances": pack_numbers(steps[:, 1:]),
-        "seeds": pack_numbers(view.seeds),
-        "contradicted": pack_numbers(view.contradicted),
-        "forbidden": pack_numbers(view.forbidden),
-        "changes": pack_numbers(np.zeros(0) if view.changes is None else view.changes),
-        **{
-            f"term-{k}": pack_numbers(np.rint(values * TERM_STEPS)) for k, values in enumerate(terms.values())
-        },
-    }
-    sides = {"a": view.a, "b": view.b}
+    packed = _packed_pairs(view)
+    for k, values in enumerate(terms.values()):
+        packed[f"term-{k}"] = pack_numbers(np.rint(values * TERM_STEPS))
     for key, side in sides.items():
         packed |= {f"{key}-{part}": text for part, text in _packed_side(side).items()}
+    known = np.column_stack((view.seeds, view.partner[view.seeds]))
     return render(
         "alignment.html",
         view=view,
-        matched=int((view.partners[:, 0] >= 0).sum()),
+        with_edges=with_edges,
+        matched=int((view.partner >= 0).sum()),
         worths=worths,
-        needed=math.log(len(view.b.labels)),
-        expected=round(chances.sum()),
-        sure=int((chances > SURE).sum()),
+        telling=most_telling(worths),
+        expected=round(view.chance.sum()),
+        sure=int((view.chance > SURE).sum()),
         sure_above=SURE,
-        bins=spread_of(chances[found]),
+        bins=spread_of(view.chance[found]),
         packed=packed,
         settings={
             "steps": PROBABILITY_STEPS,
+            "withEdges": with_edges,
+            "doubted": view.significant is False,
             "directed": {key: side.directed for key, side in sides.items()},
             "worthChecking": view.worth_checking.tolist(),
             "beginnings": {key: shared_beginnings(side.labels) for key, side in sides.items()}
             | {f"{key}-types": namespaces(side.type_names) for key, side in sides.items()},
             "terms": list(terms),
             "termSteps": TERM_STEPS,
-            "identity": hashlib.sha256(
-                "".join(packed[f"{key}-{part}"] for key in sides for part in ("labels", "heads")).encode()
-            ).hexdigest(),
+            "identity": _digest(packed[f"{key}-{part}"] for key in sides for part in ("labels", "heads")),
+            "known": _digest((pack_numbers(known), packed["forbidden"]))[:12],
         },
     )
+
+
+def _digest(texts: Iterable[str]) -> str:
+    return hashlib.sha256("".join(texts).encode()).hexdigest()
+
+
+def _packed_pairs(view: AlignmentView) -> dict[str, str]:
+    arrays = {
+        "partners": view.partner,
+        "chances": in_steps(view.chance),
+        "other-counts": view.runners_up.counts,
+        "other-partners": view.runners_up.partners,
+        "other-chances": in_steps(view.runners_up.chances),
+        "seeds": view.seeds,
+        "contradicted": view.contradicted,
+        "disputed": view.disputed,
+        "forbidden": view.forbidden,
+        "changes": np.zeros(0) if view.changes is None else view.changes,
+    }
+    return {name: pack_numbers(values) for name, values in arrays.items()}
 
 
 def _packed_side(side: Side) -> dict[str, str]:
@@ -142,6 +175,10 @@ def _packed_side(side: Side) -> dict[str, str]:
         "types": pack_numbers(np.zeros(0) if side.types is None else side.types[order]),
         "type-names": pack_texts(side.type_names),
         "names": pack_texts(side.names),
+        "titles": pack_texts(side.values.titles),
+        "value-counts": pack_numbers(np.bincount(side.values.vertices)),
+        "value-columns": pack_numbers(side.values.columns),
+        "values": pack_texts(side.values.texts),
         "weights": pack_numbers(
             np.zeros(0)
             if side.weights is None

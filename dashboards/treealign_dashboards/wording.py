@@ -12,6 +12,7 @@ SHORT = 20  # characters that fit a table's column on a phone
 LEAST_CUT = 8  # characters; a shorter beginning is not worth an ellipsis
 COMMON = 0.03  # of the labels, that must share a beginning
 WORTHLESS = 0.05  # bits
+MOST_NAMED = 3  # attributes, in one sentence
 
 
 def percent(share: float) -> str:
@@ -24,6 +25,13 @@ def percent(share: float) -> str:
 def worthy_attributes(worths: Mapping[str, float]) -> dict[str, float]:
     """The user did not ask about self-loops, so they are mentioned only if they told something."""
     return {name: bits for name, bits in worths.items() if name != "self-loops" or bits > WORTHLESS}
+
+
+def most_telling(worths: Mapping[str, float]) -> list[str]:
+    """Name the few attributes that told the most about the pairs, the best first."""
+    return sorted((name for name in worths if worths[name] > WORTHLESS), key=lambda name: -worths[name])[
+        :MOST_NAMED
+    ]
 
 
 def transform_in_words(transform: Mapping[str, Any]) -> str:

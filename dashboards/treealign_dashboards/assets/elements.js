@@ -18,6 +18,10 @@ const svg = (tag, attributes, ...children) =>
 const label = (text, shown = text) => html("bdi", { class: "label", title: text }, shown);
 const row = (...cells) => html("tr", {}, ...cells.map((cell) => html("td", {}, ...[cell].flat())));
 
+const hint = (...content) => html("small", {}, ...content);
+const warning = (...content) => html("small", { class: "lost" }, ...content);
+const several = (count, one, many = `${one}s`) => `${counted(count)} ${count === 1 ? one : many}`;
+
 function button(content, action) {
   const node = html("button", { type: "button", class: "link" }, content);
   node.addEventListener("click", action);
@@ -25,12 +29,16 @@ function button(content, action) {
 }
 
 // Fill the table in `holder` a page at a time: a browser cannot lay out a million rows.
-function showRows(holder, count, makeRow, first = 0) {
-  const PAGE = 20, last = Math.min(first + PAGE, count);
+function showRows(holder, count, makeRow, from = 0) {
+  const PAGE = 20, first = from < count ? from : 0, last = Math.min(first + PAGE, count), pager = holder.querySelector(".pager");
+  holder.dataset.first = first;
   const rows = Array.from({ length: last - first }, (_, k) => makeRow(first + k));
   holder.querySelector("tbody").replaceChildren(...rows);
-  const turn = (text, to) => button(text, () => showRows(holder, count, makeRow, to));
-  holder.querySelector(".pager").replaceChildren(
+  const turn = (text, to) => button(text, () => {
+    showRows(holder, count, makeRow, to);
+    pager.querySelector(to > first ? "button:last-of-type" : "button").focus(); // the pressed one was replaced
+  });
+  pager.replaceChildren(
     count > PAGE ? `${counted(first + 1)}–${counted(last)} of ${counted(count)}` : count ? "" : "None.",
     first ? turn("Previous", first - PAGE) : "",
     last < count ? turn("Next", last) : "",
@@ -44,7 +52,17 @@ function ordered(rows, rank) {
   return buckets.flat();
 }
 
+// Do some work that replaces a part of the page. If that drops the keyboard's focus, give it to `fallback()`.
+async function keepingFocus(work, fallback) {
+  const focused = document.activeElement;
+  await work();
+  if (!focused.isConnected) fallback().focus({ preventScroll: true });
+}
+
 function whenLoaded(work) {
+  // After Back, a browser refills the filters late, and may send no event.
+  const filters = byId("filters"), state = () => JSON.stringify([...filters.children].map((field) => field.value)), blank = state();
+  addEventListener("pageshow", () => work.then(() => setTimeout(() => state() !== blank && filters.dispatchEvent(new Event("input")))), { once: true });
   work.then(() => (byId("loading").hidden = true), (error) => {
     byId("loading").textContent = `The tables cannot be shown (${error}). Use a newer browser, or write the page again.`;
   });

@@ -12,14 +12,37 @@ function shortened(text, beginnings) {
   return cut ? `…${text.slice(cut.length)}` : text;
 }
 
-async function vertexLabels(key, beginnings) {
+// A line of its own below a label. It may wrap, and does so between the words of Foot_Digit too.
+const nameLine = (text) => html("small", { class: "name" },
+  html("bdi", { class: "label", title: text }, ...text.split(/(?<=_)/).flatMap((part) => [part, html("wbr", {})])));
+
+// The words of a search, which may stand in any order. Those of the last one are kept, since every vertex asks.
+let lastSearch = { typed: "", words: [] };
+function wordsOf(typed) {
+  if (typed !== lastSearch.typed) lastSearch = { typed, words: typed.match(/[^\s,;]+/g) ?? [typed] };
+  return lastSearch.words;
+}
+
+const holdsWords = (text, typed) => wordsOf(typed).every((word) => text.includes(word));
+
+// `moreText(v)` is searched too. What the reader `typed` is always given folded.
+async function vertexLabels(key, beginnings, moreText = () => "") {
   const [labels, names] = await Promise.all([texts(`${key}-labels`), texts(`${key}-names`)]);
-  const searched = once(() => labels.map((text, v) => folded(names[v] ? `${text}\n${names[v]}` : text)));
+  const called = (v) => (names[v] ? `${labels[v]}\n${names[v]}` : labels[v]);
+  const searched = once(() => labels.map((_, v) => folded(called(v) + moreText(v))));
   return {
     labels,
+    names,
     short: (v) => label(labels[v], shortened(labels[v], beginnings)),
-    name: (v) => (names[v] && names[v] !== labels[v] ? html("small", {}, label(names[v])) : ""),
-    has: (v, typed) => searched()[v].includes(typed), // `typed` is folded
-    is: (v, typed) => searched()[v].split("\n").includes(typed),
+    name: (v) => (names[v] && names[v] !== labels[v] ? nameLine(names[v]) : ""),
+    searched,
+    has: (v, typed) => holdsWords(searched()[v], typed),
+    is: (v, typed) => searched()[v].split("\n").some((value) => value.length === typed.length && holdsWords(value, typed)),
+    isCalled: (v, typed) => holdsWords(folded(called(v)), typed),
   };
+}
+
+// How well a vertex that a search found fits it, from 0 to 3: "7" comes before "17", and a name before another value.
+function searchRank(side, v, typed) {
+  return (side.is(v, typed) ? 0 : 2) + (side.isCalled(v, typed) ? 0 : 1);
 }

@@ -17,6 +17,13 @@ function inflated(name) {
   return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate")));
 }
 
+// Where each of consecutive runs begins, given their lengths, and then where the last ends.
+function startsOf(counts) {
+  const start = new Int32Array(counts.length + 1);
+  counts.forEach((count, k) => (start[k + 1] = start[k] + count));
+  return start;
+}
+
 const texts = once((name) => inflated(name).json());
 
 const numbers = once(async (name) => {

@@ -3,19 +3,25 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from treealign_dashboards.alignment import Accuracy, AlignmentView, EdgeCounts, Side, alignment_page
+from treealign_dashboards.alignment import Accuracy, AlignmentView, EdgeCounts, RunnersUp, Side, alignment_page
 from treealign_kernels.arrays import Ints
 from treealign_kernels.graph.chance import kept_edges
+from treealign_kernels.matching.method import Beliefs, pair_codes
 
 from ..inputs.labelled import LabelledGraph
 from ..outputs import check_output_file, write_whole
+from .candidates import ranked
 from .evaluation import count_right, evaluate
+from .page_values import values_of
 from .questions import deciding, worth_checking
-from .record import Outcome
+from .record import Outcome, Record
 from .tabulating import names_in, tables_of
+from .verdicts import basis_of
 
 MOST_CHECKS = 10  # as many as a person looks up in one sitting; after that, aligning again changes the list
+MOST_CANDIDATES = 10  # of a vertex, with its partner; a reader looks through no more
 
 
 def write_page(path: Path, outcome: Outcome, truth: Ints | None = None, tested: bool = True) -> None:
@@ -33,18 +39,20 @@ def write_page(path: Path, outcome: Outcome, truth: Ints | None = None, tested: 
             count_right(partner, truth), len(truth), earlier, evaluate(record, truth, matched_edges)
         )
     view = AlignmentView(
-        a=_side(record.a, record.files[0], onto >= 0, partner >= 0, names_in(table_a)),
-        b=_side(record.b, record.files[1], kept_b, matched_b, names_in(table_b)),
-        partners=record.partners,
-        chances=record.chances,
+        a=_side(record.a, record.files[0], onto >= 0, partner >= 0, table_a),
+        b=_side(record.b, record.files[1], kept_b, matched_b, table_b),
+        partner=partner,
+        chance=record.chances[:, 0],
+        runners_up=_runners_up(record),
         seeds=record.seeds[:, 0],
         contradicted=record.contradicted[:, 0],
         worth_checking=worth_checking(record, significant, MOST_CHECKS),
         rivals=len(record.rivals),
-        disputed=len(record.disputed()),
+        disputed=_disputed(record),
         deciding=deciding(record),
         significant=significant if tested else None,
         reason=verdict.reason if (verdict := record.verdict) and verdict.significant == significant else "",
+        basis=basis_of(record, significant) if tested else None,
         tree_method="depth" in parameters,
         parameters=parameters,
         types=record.types,
@@ -56,17 +64,42 @@ def write_page(path: Path, outcome: Outcome, truth: Ints | None = None, tested: 
         changes=None
         if before is None
         else np.column_stack((np.arange(len(before)), before))[before != partner],
+        expected_before=None,
         accuracy=accuracy,
     )
     write_whole(path, alignment_page(view).encode(errors="replace"), "--report")
 
 
+def _disputed(record: Record) -> Ints:
+    rows = record.disputed()
+    return np.column_stack((rows, record.rivals[0][0][rows] if record.rivals else rows))
+
+
+def _runners_up(record: Record) -> RunnersUp:
+    """List each vertex's other candidates. The beliefs supply them even if the user asked for none."""
+    rows, places = np.nonzero(record.partners[:, 1:] >= 0)
+    asked = Beliefs(rows, record.partners[rows, places + 1], record.chances[rows, places + 1])
+    further = record.beliefs.select(~np.isin(pair_codes(*record.beliefs[:2]), pair_codes(*asked[:2])))
+    both = Beliefs(*map(np.concatenate, zip(asked, further, strict=True)))
+    partners, chances = ranked(record.partners[:, 0], record.chances[:, 0], both, MOST_CANDIDATES)
+    listed = partners[:, 1:] >= 0
+    return RunnersUp(listed.sum(1), partners[:, 1:][listed], chances[:, 1:][listed])
+
+
 def _side(
-    given: LabelledGraph, file: Path | None, kept: np.ndarray, matched: np.ndarray, names: list[str]
+    given: LabelledGraph, file: Path | None, kept: np.ndarray, matched: np.ndarray, table: pd.DataFrame
 ) -> Side:
     arcs, between_matched = given.arcs, matched[given.graph.edges].all(1)
     edges = EdgeCounts(int(kept.sum()), int((between_matched & ~kept).sum()), int((~between_matched).sum()))
-    name = file.name if file else ""
     return Side(
-        name, given.labels, arcs.ends, arcs.types, arcs.type_names, arcs.directed, edges, arcs.weights, names
+        name=file.name if file else "",
+        labels=given.labels,
+        ends=arcs.ends,
+        types=arcs.types,
+        type_names=arcs.type_names,
+        directed=arcs.directed,
+        edges=edges,
+        weights=arcs.weights,
+        names=names_in(table),
+        values=values_of(table),
     )
