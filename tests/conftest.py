@@ -1,7 +1,5 @@
 import itertools
 import os
-import re
-import shutil
 import tomllib
 
 import dask.config
@@ -9,6 +7,7 @@ import filelock
 import pytest
 from distributed import Client, LocalCluster
 
+import chromium
 import treealign as ta
 from support import ROOT, Background
 
@@ -39,7 +38,6 @@ s = [0.7, 0.8]
 depth = 8
 samples = 300
 """
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 QUIET = {  # the shared cluster is mostly idle, and should then cost nothing
     "distributed.worker.profile.enabled": False,
     "distributed.worker.memory.monitor-interval": "5s",
@@ -119,26 +117,8 @@ def hold(held_sweep, tmp_path, monkeypatch):
 @pytest.fixture
 def page():
     """In a real browser. An error in it, or a request to the network, fails the test."""
-    if not CHROMIUM:
-        pytest.skip("needs chromium")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        quiet = [
-            "--disable-gpu",
-            "--disable-quic",
-            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-        ]
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
-        page, faults = browser.new_page(viewport={"width": 1300, "height": 950}), []
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on(
-            "request", lambda it: re.match("file:|data:|http://127.0.0.1:", it.url) or faults.append(it.url)
-        )
+    with chromium.running() as browser, chromium.watched_page(browser) as page:
         yield page
-        browser.close()
-    assert not faults
 
 
 @pytest.fixture

@@ -1,6 +1,8 @@
 """A stock Firefox, driven by WebDriver BiDi. It has the few methods of Playwright's page that we need."""
 
 import asyncio
+import copy
+import itertools
 import json
 import re
 import shutil
@@ -30,7 +32,7 @@ class Firefox:
         )
         options = "--headless --offline --no-remote --remote-debugging-port 0 --window-size 1300,950"
         self.process = Background(folder / "firefox.log", PROGRAM, *options.split(), "--profile", profile)
-        self.loop, self.sent, self.faults = asyncio.new_event_loop(), 0, []
+        self.loop, self.numbers, self.faults = asyncio.new_event_loop(), itertools.count(), []
 
     def connect(self):
         async def opened(address):
@@ -40,8 +42,6 @@ class Firefox:
             opened(wait_for(lambda: re.search(r"ws://127.0.0.1:\d+", self.process.output))[0])
         )
         self.send("session.new", capabilities={})
-        self.context = self.send("browsingContext.create", type="tab")["context"]
-        self.send("session.subscribe", events=["log.entryAdded"], contexts=[self.context])
 
     def close(self):
         self.process.end()
@@ -50,19 +50,35 @@ class Firefox:
     def send(self, method, **parameters):
         async def exchange():
             await self.socket.write_message(
-                json.dumps({"id": self.sent, "method": method, "params": parameters})
+                json.dumps({"id": number, "method": method, "params": parameters})
             )
-            while (answer := json.loads(await self.socket.read_message())).get("id") != self.sent:
+            while (answer := json.loads(await self.socket.read_message())).get("id") != number:
                 self.faults += [answer] * (answer["params"]["level"] == "error")
             return answer
 
-        self.sent += 1
+        number = next(self.numbers)
         answer = self.loop.run_until_complete(asyncio.wait_for(exchange(), PATIENCE))
         assert answer["type"] == "success", answer
         return answer["result"]
 
     def goto(self, url):
         self.send("browsingContext.navigate", context=self.context, url=url, wait="complete")
+
+    def go_back(self):
+        self.send("browsingContext.traverseHistory", context=self.context, delta=-1)
+
+    def set_viewport_size(self, size):
+        self.send("browsingContext.setViewport", context=self.context, viewport=size)
+
+    def new_tab(self):
+        """Return a tab to work in. All tabs share one connection."""
+        other = copy.copy(self)
+        other.context = self.send("browsingContext.create", type="tab")["context"]
+        self.send("session.subscribe", events=["log.entryAdded"], contexts=[other.context])
+        return other
+
+    def bring_to_front(self):
+        self.send("browsingContext.activate", context=self.context)
 
     def reload(self):
         self.send("browsingContext.reload", context=self.context, wait="complete")
@@ -89,7 +105,7 @@ class Firefox:
 
     def click(self, selector):
         self.eval_on_selector_all(
-            selector, "([node]) => { node.scrollIntoView({ block: 'nearest' }); node.click(); }"
+            selector, "([node]) => { node.scrollIntoView({ block: 'nearest' }); node.focus(); node.click(); }"
         )
 
     def fill(self, selector, text):
@@ -102,6 +118,7 @@ class Firefox:
         )
 
     def download(self, selector, name):
+        (self.downloads / name).unlink(missing_ok=True)
         self.click(selector)
         wait_for(lambda: (self.downloads / name).exists() and (self.downloads / name).stat().st_size)
         return self.downloads / name

@@ -33,8 +33,9 @@ async function competition(data, a) {
   if (rest < least) return [`No other ${VERTEX} comes close.`];
   const named = others.filter(({ chance }) => chance > 0).slice(0, MOST_NAMED), kept = named.length && await edgesKeptBy(data, a);
   const unnamed = rest - named.reduce((sum, { chance }) => sum + chance, 0), [claimant] = await claimantsOf(own.b);
+  const isCapped = ({ chance }) => chance === own.chance && chance < rest; // as in the CSV, none is listed above the partner
   const competitor = ({ b, chance }, k) => [
-    k ? "; " : "", ...inSentence(data.b, b, () => choose(data, a, b)), ` takes ${probability(chance)}`,
+    k ? "; " : "", ...inSentence(data.b, b, () => choose(data, a, b)), ` takes ${isCapped({ chance }) ? "at least " : ""}${probability(chance)}`,
     data.disputed.get(a) === b ? " as its partner in the second answer, where other pairs change too"
       : kept.has(b) ? ` and would keep ${several(kept.get(b), "edge")}` : "",
   ];
@@ -43,7 +44,7 @@ async function competition(data, a) {
   return [
     `Its probability is ${probability(own.chance)}`,
     ...(named.length ? [". Others fit too: ", ...named.flatMap(competitor)] : []), ". ",
-    unnamed < least ? "" : `The remaining ${probability(unnamed)} ${elsewhere}. `,
+    unnamed < least ? "" : `${named.some(isCapped) ? "Up to" : "The remaining"} ${probability(unnamed)} ${elsewhere}. `,
     ...(claimant?.chance ? ["In A, ", ...inSentence(data.a, claimant.a, () => choose(data, claimant.a, own.b)),
       ` competes for the same partner, with ${probability(claimant.chance)}.`] : []),
   ];

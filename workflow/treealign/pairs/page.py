@@ -5,7 +5,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from treealign_dashboards.alignment import Accuracy, AlignmentView, EdgeCounts, RunnersUp, Side, alignment_page
+from treealign_dashboards.alignment import (
+    Accuracy,
+    AlignmentView,
+    EdgeCounts,
+    RunnersUp,
+    Side,
+    alignment_page,
+)
 from treealign_kernels.arrays import Ints
 from treealign_kernels.graph.chance import kept_edges
 from treealign_kernels.matching.method import Beliefs, pair_codes
