@@ -62,15 +62,22 @@ def text_source(texts: Texts, n_a: int, meanings: Meanings | None, threads: int)
     if not len(pairs := distinct_pairs(_expanded(distinct_pairs(np.vstack(found)), holders)[0])):
         return values
 
-    def by_spelling(held: csr_array) -> Floats32:
-        return _best_over_texts(pairs, held, n_a, lambda some: sparse_cosines(spellings, *some.T))
+    def by_spelling(some: Ints, held: csr_array = holds) -> Floats32:
+        return _best_over_texts(some, held, n_a, lambda both: sparse_cosines(spellings, *both.T))
 
-    clues = clues_of(pairs, by_spelling(holds), 1.0 if meant is None else 0.5)
+    def by_meaning(some: Ints) -> Floats32:
+        assert meant is not None
+        return _best_over_texts(some, holds, n_a, lambda both: cosines(meant, both))
+
+    def measure(some: Ints) -> Floats32:
+        return by_spelling(some) if meant is None else (by_spelling(some) + by_meaning(some)) / 2
+
+    clues = clues_of(pairs, by_spelling(pairs), 1.0 if meant is None else 0.5)
     if foremost is not None:
-        clues.append(Clue.of(by_spelling(foremost), FOREMOST_KNOTS, 1.0))
+        clues.append(Clue.of(by_spelling(pairs, foremost), FOREMOST_KNOTS, 1.0))
     if meant is not None:
-        clues += clues_of(pairs, _best_over_texts(pairs, holds, n_a, lambda some: cosines(meant, some)))
-    return Similarities(name, pairs, clues, values)
+        clues += clues_of(pairs, by_meaning(pairs))
+    return Similarities(name, pairs, clues, values, measure)
 
 
 def _expanded(pairs: Ints, matrices: Sequence[csr_array]) -> tuple[Ints, Ints]:

@@ -10,7 +10,7 @@ by the `Likeness` of their values.
 """
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -36,6 +36,7 @@ class Similarities(NamedTuple):
     pairs: Ints  # distinct rows of (vertex of A, vertex of B)
     clues: Sequence[Clue]  # the score first
     values: Attribute  # vertices with equal codes are listed alike
+    measure: Callable[[Ints], Floats32] | None = None  # gives the score of any pairs, if there is one
 
     def evidence(self, posed: Posed) -> Evidence:
         pairs = posed.pairs(self.pairs)
