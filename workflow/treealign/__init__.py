@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .inputs.files import read_graph
     from .inputs.notices import Notice
     from .pairs.aligning import align
+    from .pairs.aligning_tables import align_tables
     from .pairs.aligning_trees import align_trees
     from .pairs.many.aligning import align_many
     from .pairs.many.result import ManyAlignment
@@ -37,6 +38,7 @@ _HOMES = {
     "WeightLaw": "treealign_kernels.models.model",
     "align": ".pairs.aligning",
     "align_many": ".pairs.many.aligning",
+    "align_tables": ".pairs.aligning_tables",
     "align_trees": ".pairs.aligning_trees",
     "correlated_er": ".ensembles",
     "correlated_pair": ".ensembles",
@@ -67,6 +69,7 @@ __all__ = [
     "WorkError",
     "align",
     "align_many",
+    "align_tables",
     "align_trees",
     "analysis",
     "correlated_er",

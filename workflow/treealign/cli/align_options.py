@@ -1,30 +1,17 @@
-"""The options of `align` and `align-many`."""
+"""The options of `align`, `align-tables` and `align-many`."""
 
 import argparse
 
-from .reading_options import reading_options
+from .reading_options import reading_options, table_reading_options
 
 GRAPH = "an edge list, a matrix, RDF, or a file of most graph programs"
+TABLE = "a row for each record, label first: CSV or other delimited text, Excel, or Parquet"
 
 
 def align_options(align: argparse.ArgumentParser) -> None:
     for name in "ab":
         align.add_argument(name, metavar=name.upper(), help=GRAPH)
-    _output_options(align)
-    align.add_argument(
-        "--out-format",
-        choices=("csv", "sssom", "sameas"),
-        help="default: csv; between RDF graphs, sssom for an --out in .sssom.tsv, and sameas for .ttl or .nt",
-    )
-    align.add_argument("--save", metavar="FILE", help="also write the whole result, for a later --start")
-    align.add_argument("--rivals", metavar="FOLDER", help="also write any other matchings that fit as well")
-    align.add_argument(
-        "--explain", action="store_true", help="print the time and score of each stage, and the verdict"
-    )
-    align.add_argument(
-        "--candidates", type=int, default=1, metavar="K", help="list the best K partners of each vertex"
-    )
-
+    _pair_output_options(align)
     method = _search_options(align)
     method.add_argument(
         "--method",
@@ -43,7 +30,45 @@ def align_options(align: argparse.ArgumentParser) -> None:
         "--depth", type=int, metavar="D", help="depth, or most rounds (default: chosen from the graphs)"
     )
 
-    known = align.add_argument_group("what is already known (A's label first)")
+    known = _pair_evidence_options(align)
+    known.add_argument(
+        "--attributes",
+        nargs=2,
+        metavar=("FILE_A", "FILE_B"),
+        help="tables of vertex attributes, label first; or the graphs' own files",
+    )
+    _evidence_options(known)
+    reading_options(align)
+
+
+def table_options(tables: argparse.ArgumentParser) -> None:
+    for name in "ab":
+        tables.add_argument(name, metavar=name.upper(), help=TABLE)
+    _pair_output_options(tables)
+    _search_options(tables)
+    _column_options(_pair_evidence_options(tables))
+    table_reading_options(tables)
+
+
+def _pair_output_options(command: argparse.ArgumentParser) -> None:
+    _output_options(command)
+    command.add_argument(
+        "--out-format",
+        choices=("csv", "sssom", "sameas"),
+        help="default: csv; between IRIs, sssom for an --out in .sssom.tsv, and sameas for .ttl or .nt",
+    )
+    command.add_argument("--save", metavar="FILE", help="also write the whole result, for a later --start")
+    command.add_argument("--rivals", metavar="FOLDER", help="also write any other matchings that fit as well")
+    command.add_argument(
+        "--explain", action="store_true", help="print the time and score of each stage, and the verdict"
+    )
+    command.add_argument(
+        "--candidates", type=int, default=1, metavar="K", help="list the best K partners for each label of A"
+    )
+
+
+def _pair_evidence_options(command: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    known = command.add_argument_group("what is already known (A's label first)")
     known.add_argument("--seeds", metavar="FILE", help="pairs that are right")
     known.add_argument("--forbidden", metavar="FILE", help="pairs that are wrong")
     known.add_argument("--start", metavar="FILE", help="go on from the result that --save wrote")
@@ -56,19 +81,12 @@ def align_options(align: argparse.ArgumentParser) -> None:
         help="scores of pairs in any unit: a BLAST table, e-values, cosines, a matrix",
     )
     known.add_argument(
-        "--attributes",
-        nargs=2,
-        metavar=("FILE_A", "FILE_B"),
-        help="tables of vertex attributes, label first; or the graphs' own files",
-    )
-    known.add_argument(
         "--position",
         nargs="+",
         metavar="COLUMN",
         help="two or three attributes that are coordinates, in any two frames",
     )
-    _evidence_options(known)
-    reading_options(align)
+    return known
 
 
 def many_options(many: argparse.ArgumentParser) -> None:
@@ -119,15 +137,19 @@ def _search_options(command: argparse.ArgumentParser) -> argparse._ArgumentGroup
     return method
 
 
-def _evidence_options(known: argparse._ArgumentGroup) -> None:
-    known.add_argument(
-        "--no-attributes", action="store_true", help="do not compare the literals of RDF graphs"
-    )
+def _column_options(known: argparse._ArgumentGroup) -> None:
     known.add_argument("--same", nargs="+", metavar="COLUMN", help="attributes on which partners must agree")
     known.add_argument(
         "--text-model",
         metavar="NAME",
         help="also compare text by meaning, with this sentence-transformers model",
+    )
+
+
+def _evidence_options(known: argparse._ArgumentGroup) -> None:
+    _column_options(known)
+    known.add_argument(
+        "--no-attributes", action="store_true", help="do not compare the literals of RDF graphs"
     )
     known.add_argument("--directed", action="store_true", help="use the directions of edges")
     for name in ("weights", "types"):

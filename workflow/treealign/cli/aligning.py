@@ -1,4 +1,4 @@
-"""The command that aligns two graphs."""
+"""The commands that align two graphs, or two tables."""
 
 import itertools
 import logging
@@ -12,6 +12,7 @@ from treealign_kernels.arrays import Ints
 from .. import interrupts
 from ..errors import InputError
 from ..inputs.evidence import PairFile, cell, own_tables, true_pairs
+from ..inputs.labelled import LabelledGraph
 from ..outputs import refuse_input_as_output, replacing_own_files
 from ..pairs.aligning import Unfinished
 from ..pairs.aligning import align as align_graphs
@@ -20,22 +21,54 @@ from ..pairs.result import Alignment, alignment_of
 from ..pairs.tabulating import shown_columns, tables_of
 from ..pairs.writing import as_text, format_of
 from .compiling import compiling_aside
-from .reading import read_graphs
+from .reading import read_graphs, read_tables
 from .summary import explain, summarise
 from .writing import check_outputs, write
 
 log = logging.getLogger("treealign")
 PASSED_ON = (
-    *("method", "lam", "s", "depth", "seed", "threads", "directed", "candidates", "effort"),
-    *("position", "same", "text_model", "min_probability", "start", "approximation"),
+    *(
+        "seed",
+        "threads",
+        "candidates",
+        "effort",
+        "position",
+        "same",
+        "text_model",
+        "min_probability",
+        "start",
+    ),
 )
+FOR_GRAPHS = ("method", "lam", "s", "depth", "directed", "approximation")
 PAIR_FILES = ("seeds", "forbidden", "prior", "similarity")
 
 
 def align(options: Namespace) -> None:
-    inputs = [getattr(options, name) for name in ("a", "b", "truth", *PAIR_FILES)] + (
-        options.attributes or []
-    )
+    _check_outputs(options, options.attributes or [])
+    with compiling_aside(options.method == "matching"):
+        a, b = read_graphs((options.a, options.b), options)
+        chosen: dict[str, Any] = {name: getattr(options, name) for name in FOR_GRAPHS}
+        chosen |= {"weights": bool(options.weights), "types": bool(options.types)}
+        chosen["attributes"] = False if options.no_attributes else None
+        if options.attributes:
+            chosen["attributes"] = own = own_tables(
+                options.attributes, a, b, encoding=options.encoding, comments=options.comments
+            )
+            a, b = own[:2]
+        typed = {name: value for name in ("weights", "types") if (value := getattr(options, name))}
+        typed |= {"repeats": options.repeats} if options.repeats != "mean" else {}
+        _align(a, b, chosen, typed, options)
+
+
+def align_tables(options: Namespace) -> None:
+    _check_outputs(options, [])
+    with compiling_aside(True):
+        own = read_tables(options)
+        _align(own.a, own.b, {"attributes": own}, {}, options)
+
+
+def _check_outputs(options: Namespace, tables: list[str]) -> None:
+    inputs = [getattr(options, name) for name in ("a", "b", "truth", *PAIR_FILES)] + tables
     check_outputs(options, ("out", "report"), [*inputs, options.start])
     check_outputs(
         options, ("out", "report", "save"), inputs
@@ -46,20 +79,14 @@ def align(options: Namespace) -> None:
                 path, [*inputs, options.start, options.out, options.report, options.save], "--rivals"
             )
         _write_rivals(None, Path(options.rivals))
-    with compiling_aside(options.method == "matching"):
-        _align(options)
 
 
-def _align(options: Namespace) -> None:
-    a, b = read_graphs((options.a, options.b), options)
-    chosen: dict[str, Any] = {name: getattr(options, name) for name in PASSED_ON}
-    chosen |= {"weights": bool(options.weights), "types": bool(options.types)}
-    chosen["attributes"], tables = False if options.no_attributes else None, list[Any]()
-    if options.attributes:
-        chosen["attributes"] = own = own_tables(
-            options.attributes, a, b, encoding=options.encoding, comments=options.comments
-        )
-        a, b, *tables = own[:4]
+def _align(
+    a: LabelledGraph, b: LabelledGraph, chosen: dict[str, Any], typed: dict[str, Any], options: Namespace
+) -> None:
+    """`chosen` has the arguments that only one command gives, and `typed` the options used in reading."""
+    chosen = chosen | {name: getattr(options, name) for name in PASSED_ON}
+    tables = chosen["attributes"][2:4] if chosen["attributes"] else ()
     files: dict[str, Any] = {
         name: PairFile(path, options.encoding, options.comments)
         for name in (*PAIR_FILES, "truth")
@@ -75,8 +102,6 @@ def _align(options: Namespace) -> None:
         with interrupts.needed():
             _write_unfinished(stop, options, kind)
         raise
-    typed = {name: value for name in ("weights", "types") if (value := getattr(options, name))}
-    typed |= {"repeats": options.repeats} if options.repeats != "mean" else {}
     record = result._record._replace(
         files=(Path(options.a), Path(options.b)), options={**result._record.options, **typed}
     )

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from .align_options import align_options, many_options
+from .align_options import align_options, many_options, table_options
 from .generate_options import generate_options
 from .qap_options import qap_options
 from .reading_options import inspect_options
@@ -37,6 +37,9 @@ def parser() -> argparse.ArgumentParser:
     sweep_commands(command)
     align_options(
         command("align", "aligning", "match the vertices of two graphs; writes a,b,probability as CSV")
+    )
+    table_options(
+        command("align-tables", "aligning", "match the records of two tables; writes a,b,probability as CSV")
     )
     many_options(
         command(

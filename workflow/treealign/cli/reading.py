@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from ..errors import InputError
+from ..inputs.evidence import Attributed, read_records
 from ..inputs.files import Inspection, Options, inspect_graph
 from ..inputs.labelled import LabelledGraph, Wanted
 
@@ -13,21 +14,36 @@ log = logging.getLogger("treealign")
 
 def read_graphs(paths: Sequence[str], options: Namespace) -> list[LabelledGraph]:
     """Each gets a line that says how it was read."""
-    formats, graphs = options.format.split(","), []
-    if len(formats) not in (1, len(paths)):
-        raise InputError(
-            "--format: give one name for all the graphs, or one for each with commas between them"
-        )
-    for k, path in enumerate(paths):
-        found = inspected(path, formats[k % len(formats)], options)
+    graphs = []
+    for path, format in zip(paths, _formats(options, len(paths)), strict=True):
+        found = inspected(path, format, options)
         log.info("%s: %s; read as %s", path, counts(found.graph), found.options)
         graphs.append(found.graph)
     return graphs
 
 
+def read_tables(options: Namespace) -> Attributed:
+    first, second = (_told(format, options) for format in _formats(options, 2))
+    return read_records(options.a, options.b, (first, second))
+
+
+def _formats(options: Namespace, count: int) -> list[str]:
+    formats = options.format.split(",")
+    if len(formats) not in (1, count):
+        raise InputError(
+            "--format: give one name for all the files, or one for each with commas between them"
+        )
+    return formats * (count // len(formats))
+
+
+def _told(format: str, options: Namespace) -> Options:
+    told = {name: value for name, value in vars(options).items() if name in Options._fields}
+    return Options(**told)._replace(format=format)
+
+
 def inspected(path: str, format: str, options: Namespace) -> Inspection:
-    told = Options(*(getattr(options, name) for name in Options._fields))._replace(format=format)
-    return inspect_graph(path, told, Wanted(*(getattr(options, name) for name in Wanted._fields)))
+    wanted = Wanted(**{name: value for name, value in vars(options).items() if name in Wanted._fields})
+    return inspect_graph(path, _told(format, options), wanted)
 
 
 def counts(graph: LabelledGraph) -> str:

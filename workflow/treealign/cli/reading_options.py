@@ -2,6 +2,8 @@
 
 import argparse
 
+AMBIGUOUS = "when a file is ambiguous"
+
 
 def inspect_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help="a graph, in any format that align reads")
@@ -13,7 +15,7 @@ def inspect_options(command: argparse.ArgumentParser) -> None:
 
 
 def reading_options(command: argparse.ArgumentParser) -> None:
-    files = command.add_argument_group("when a file is ambiguous")
+    files = command.add_argument_group(AMBIGUOUS)
     files.add_argument(
         "--format",
         default="auto",
@@ -26,15 +28,30 @@ def reading_options(command: argparse.ArgumentParser) -> None:
         default="mean",
         help="of the weights of an edge that has several rows (default: mean)",
     )
+    files.add_argument(
+        "--columns", type=int, nargs=2, metavar=("I", "J"), help="the two label columns, from 1"
+    )
+    _text_options(files)
+
+
+def table_reading_options(command: argparse.ArgumentParser) -> None:
+    files = command.add_argument_group(AMBIGUOUS)
+    files.add_argument(
+        "--format",
+        default="auto",
+        metavar="excel:SHEET",
+        help="the sheet of a workbook; two, with a comma between them, give A's and B's",
+    )
+    _text_options(files)
+
+
+def _text_options(files: argparse._ArgumentGroup) -> None:
     files.add_argument("--delimiter", help="comma, semicolon, tab, space, or any one character")
     files.add_argument("--encoding", help="such as cp1251 (default: UTF-8 or UTF-16, else cp1252)")
     files.add_argument(
         "--header", action=argparse.BooleanOptionalAction, help="whether the first row names the columns"
     )
     files.add_argument("--skip", type=int, default=0, metavar="N", help="ignore the first N lines")
-    files.add_argument(
-        "--columns", type=int, nargs=2, metavar=("I", "J"), help="the two label columns, from 1"
-    )
     files.add_argument(
         "--comments", action=argparse.BooleanOptionalAction, help="whether #, %% and // begin comments"
     )

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from treealign_dashboards.wording import percent, transform_in_words, worthy_attributes
+from treealign_dashboards.wording import WORTHLESS, percent, transform_in_words, worthy_attributes
 from treealign_kernels.arrays import Ints
 
 from ..pairs.evaluation import count_right, evaluate
@@ -14,16 +14,20 @@ from ..pairs.result import Alignment
 
 log = logging.getLogger("treealign")
 NAMED_TYPES = 12  # the commonest first
+NAMED_EVIDENCE = 3  # the worth of the rest is on the line of attributes
 
 
 def summarise(result: Alignment, truth: Ints | None) -> None:
     record = result._record
     a, b = record.a.graph, record.b.graph
-    log.info("matched vertices: %d (A has %d, B has %d)", len(result.mapping), a.n, b.n)
-    log.info("matched edges: %d (A has %d, B has %d)", result.matched_edges, len(a.edges), len(b.edges))
-    log.info(
-        "parameters: %s", ", ".join(f"{name} = {value:.3g}" for name, value in result.parameters.items())
-    )
+    has_edges = len(a.edges) > 0 and len(b.edges) > 0
+    things = "vertices" if len(a.edges) or len(b.edges) else "records"
+    log.info("matched %s: %d (A has %d, B has %d)", things, len(result.mapping), a.n, b.n)
+    if has_edges:
+        log.info("matched edges: %d (A has %d, B has %d)", result.matched_edges, len(a.edges), len(b.edges))
+        log.info(
+            "parameters: %s", ", ".join(f"{name} = {value:.3g}" for name, value in result.parameters.items())
+        )
     if result.types:
         named = [
             f"{ours!r} is {theirs!r} ({percent(share)})" for ours, (theirs, share) in result.types.items()
@@ -33,6 +37,8 @@ def summarise(result: Alignment, truth: Ints | None) -> None:
         log.info("attributes: %s", ", ".join(f"{name} {bits:.1f} bits" for name, bits in worths.items()))
     if result.transform:
         log.info("transform: %s", transform_in_words(result.transform))
+    if result.basis:
+        log.info("%s", _basis_in_words(result, has_edges))
     log.info("mean probability: %.3f", sum(result.probability.values()) / max(len(result.probability), 1))
     if not math.isnan(result.score):
         log.info("score: %.1f", result.score)
@@ -43,16 +49,35 @@ def summarise(result: Alignment, truth: Ints | None) -> None:
     if record.rivals:
         log.warning(
             "Warning: two answers fit equally well%s, so their probabilities are shared. They differ at %d "
-            "vertices; one known pair among these vertices settles it, given with --seeds: %s",
+            "%s; one known pair among these %s settles it, given with --seeds: %s",
             f" (and so do {len(record.rivals) - 1} more)" * (len(record.rivals) > 1),
             len(record.disputed()),
+            things,
+            things,
             ", ".join(repr(record.a.labels[i]) for i in deciding(record)),
         )
-    if not result.significant:
+    if not result.significant and not has_edges:
+        log.warning(
+            "Warning: this matching is not significant. Unrelated records would match about as well. "
+            "If they are related, give more columns that they share, or a few --seeds."
+        )
+    elif not result.significant:
         log.warning(
             "Warning: this matching is not significant. Unrelated graphs would match about as well. "
             "If they are related, give a few --seeds or some --attributes, or raise --effort."
         )
+
+
+def _basis_in_words(result: Alignment, has_edges: bool) -> str:
+    """Say what a significant result rests on, naming the evidence that told most."""
+    worths = {name: bits for name, bits in result.attributes.items() if bits > WORTHLESS}
+    *others, last = sorted(worths, key=lambda name: -worths[name])[:NAMED_EVIDENCE] or ["the evidence"]
+    evidence = f"{', '.join(others)} and {last}" if others else last
+    if result.basis == "edges":
+        return "paired by the edges"
+    if result.basis == "both":
+        return f"paired by {evidence}, and by the edges"
+    return f"paired by {evidence}" + "; the edges do not confirm it" * has_edges
 
 
 def explain(result: Alignment) -> None:

@@ -78,6 +78,11 @@ def reading_option(name: str, value: bool | int | str | None = None) -> str:
     return option(name, value) + by_caller("", " in read_graph")
 
 
+def tables_call() -> str:
+    """Name the call that takes two tables of records."""
+    return by_caller("treealign align-tables", "align_tables")
+
+
 def excerpt(text: str) -> str:
     """Quoted, and short enough for a message."""
     return repr(text.strip()[:60])

@@ -30,6 +30,8 @@ COLUMN_NAME = re.compile(
 )
 LETTER_NAMES = ("ab", "uv", "ij", "xy", "v1v2", "n1n2")
 VERTEX_WORDS = {"node", "vertex", "id", "name", "gene", "protein", "interactor", "symbol", "user", "author"}
+ID_WORDS = {"id", "ids", "key", "uid", "uuid", "guid", "identifier", "index", "no", "nr", "iri", "uri"}
+NAME_WORDS = {"name", "names", "title"}
 WEIGHT_WORDS = {"weight", "weights", "score", "strength", "value", "count", "confidence", "probability"}
 TIME_WORDS = {"time", "timestamp", "date", "datetime", "year"}
 TYPE_WORDS = {"type", "relation", "interaction", "predicate", "kind", "highway"}
@@ -41,6 +43,11 @@ MOST_NAMES = 100  # a wider table is no list of edges, and comparing all its nam
 def words(name: str) -> list[str]:
     """`FromNodeId`, `from_node_id` and `from node id` have the same words."""
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+", name)]
+
+
+def names_ids(name: str) -> bool:
+    """Say whether a column is called like `id`, `record_id` or `idAbt`."""
+    return bool(ID_WORDS.intersection(words(name)))
 
 
 def squeezed(name: str) -> str:

@@ -11,6 +11,7 @@ from .. import checks
 from ..ensembles import thread_count
 from ..errors import InputError, blaming, by_caller, option, option_name
 from ..inputs.evidence import known_pairs
+from ..inputs.labelled import Wanted
 from ..inputs.notices import notify
 from .aligning_trees import align_trees
 from .arguments import (
@@ -24,7 +25,7 @@ from .arguments import (
 )
 from .evidence.gathering import Asked, attributes_of, check_rules, gather
 from .going_on import tell_of_options, with_earlier
-from .graphs import read_pair
+from .graphs import check_edges_or_evidence, read_any_pair
 from .record import Outcome
 from .result import Alignment, alignment_of, load
 from .searching import Reported, Stopped, search
@@ -75,7 +76,8 @@ def align(
     Parameters
     ----------
     a, b : graph
-        A networkx graph, a matrix, a path, a list of layers, or another object of docs/inputs.md.
+        A networkx graph, a matrix, a path, a list of layers, or another object of docs/inputs.md. It may
+        lack edges if there is other evidence.
     method : {"matching", "tree"}
         "matching" is one-to-one and learns its parameters. "tree" calls `align_trees`, the paper's
         algorithm, and allows only the options of that call.
@@ -143,7 +145,7 @@ def align(
     tables = attributes if isinstance(attributes, tuple | list) else ()
     files = files_among((a, b, seeds, forbidden, prior, similarity, *tables))
     earlier = start if start is None or isinstance(start, Alignment) else load(start)
-    a, b = read_pair(a, b, weights, repeats, bool(directed), types)
+    a, b = read_any_pair(a, b, Wanted(weights, bool(directed), types, repeats))
     asked = Asked(attributes, similarity, position, same, text_model)
     with blaming():
         own = attributes_of(a, b, objects, asked)
@@ -153,6 +155,7 @@ def align(
             given, before = with_earlier(given, earlier._outcome, a, b)
             tell_of_options(earlier._record, typed)
         gathered = gather(a, b, own, asked, options.threads, progress)
+    check_edges_or_evidence(a, b, bool(gathered.sources) or len(given.favoured) > 0)
     check_rules(gathered, given.seeds)
     given = given._replace(arcs=(a.arcs, b.arcs), sources=gathered.sources)
 

@@ -7,36 +7,44 @@ import numpy as np
 from treealign_kernels.matching.method import density, matrix_memory
 
 from ..errors import InputError, option
-from ..inputs.labelled import LabelledGraph
-from ..inputs.notices import notify
+from ..inputs.labelled import LabelledGraph, Wanted
+from ..inputs.notices import notify, tables_call
 from ..inputs.objects import are_layers, as_graph
 from ..limits import check_memory
 from .searching import SMALLER
 
 
-def read_pair(
-    a: Any, b: Any, weights: bool | str, repeats: str, directed: bool = False, types: bool | str = False
-) -> tuple[LabelledGraph, LabelledGraph]:
-    """Turn the caller's two objects into graphs. The layers of a list become types of edge."""
-    check_memory(matrix_memory(_entries(a) + _entries(b)), SMALLER)  # before they are listed as edges
-    if are_layers(a) != are_layers(b):
-        raise InputError("only one of a and b is a list of layers; give both as layers, or neither")
-    types = types or are_layers(a)
-    a, b = (
-        as_graph(given, name, weights, directed=directed, types=types, repeats=repeats)
-        for given, name in ((a, "a"), (b, "b"))
-    )
+def read_pair(a: Any, b: Any, weights: bool | str, repeats: str) -> tuple[LabelledGraph, LabelledGraph]:
+    """Read two graphs for a method that has only their edges to go by."""
+    a, b = read_any_pair(a, b, Wanted(weights, repeats=repeats))
     check_edges(a, "A")
     check_edges(b, "B")
     return a, b
 
 
-def check_edges(given: LabelledGraph, name: str) -> None:
+def read_any_pair(a: Any, b: Any, wanted: Wanted) -> tuple[LabelledGraph, LabelledGraph]:
+    """Turn the caller's two objects into graphs. The layers of a list become types of edge."""
+    check_memory(matrix_memory(_entries(a) + _entries(b)), SMALLER)  # before they are listed as edges
+    if are_layers(a) != are_layers(b):
+        raise InputError("only one of a and b is a list of layers; give both as layers, or neither")
+    options = wanted._replace(types=wanted.types or are_layers(a))._asdict()
+    return as_graph(a, "a", **options), as_graph(b, "b", **options)
+
+
+def check_edges_or_evidence(a: LabelledGraph, b: LabelledGraph, has_evidence: bool) -> None:
+    """Refuse a graph without edges, unless something else tells its vertices apart."""
+    for given, name in ((a, "A"), (b, "B")):
+        if len(given.graph.edges) or not has_evidence:
+            other = f"{option('attributes')}, {option('similarity')} or {option('position')}"
+            check_edges(given, name, f", or evidence with {other}; for two tables, use {tables_call()}")
+
+
+def check_edges(given: LabelledGraph, name: str, other_cure: str = "") -> None:
     graph, arcs = given.graph, given.arcs
     if not len(graph.edges):
         raise InputError(
             f"graph {name} is empty: it has no edges to align by; give two labels on each line of an edge "
-            "list"
+            f"list{other_cure}"
         )
     if (
         graph.weights is None

@@ -5,6 +5,7 @@ from ..labelled.lookup import cell
 from .attributes import Attributed, own_tables
 from .knowledge import KnownPairs, known_pairs, true_pairs
 from .pairing import paired_columns
+from .records import read_records
 from .scores import Scores, listed_scores
 
 __all__ = [
@@ -17,5 +18,6 @@ __all__ = [
     "listed_scores",
     "own_tables",
     "paired_columns",
+    "read_records",
     "true_pairs",
 ]

@@ -16,6 +16,7 @@ from .readers.pairs import read_pairs
 from .sniffing.attributes import attribute_spec, sniff_attributes
 from .sniffing.columns import columns_of_frame
 from .sniffing.pairs import sniff_pairs
+from .sniffing.records import records_spec, sniff_records
 from .source.source import Source
 from .spec import Options
 from .tables.frames import flattened
@@ -51,6 +52,20 @@ def attributes_of_file(path: str | os.PathLike[str], options: Options, labels: I
     frame = read_attributes(source, spec := sniff_attributes(source))
     log.info("%s: %d rows of %d attributes; %s", source.name, *frame.shape, as_words(spec))
     return frame
+
+
+def records_of_file(path: str | os.PathLike[str], options: Options) -> pd.DataFrame:
+    """Read a table of records. Its index has the labels, and the name of their column."""
+    source = Source(path, options)
+    frame = read_attributes(source, spec := sniff_records(source))
+    log.info("%s: %d records; %s", source.name, len(frame), as_words(spec).replace(spec.format, "a table", 1))
+    return frame
+
+
+def records_of_frame(frame: pd.DataFrame) -> pd.DataFrame:
+    """Make the column of labels the index."""
+    columns = columns_of_frame(frame)
+    return by_label(frame, records_spec(columns, len(columns[0].cells) == len(frame)))
 
 
 def attributes_of_frame(name: str, frame: pd.DataFrame, labels: Index) -> pd.DataFrame:

@@ -45,7 +45,7 @@ def attribute_spec(name: str, columns: Sequence[Column], known: Container[str], 
         return ReadSpec("attributes", roles={"label": stated[0]}, style=f"{stated[1]}:" * spaced)
     fits = [sum(cell in known for cell in column.counts) for column in columns[:SEARCHED_COLUMNS]]
     k = 0
-    while k + 2 < len(fits) and fits[k + 1] > ABOUT_AS_WELL * fits[k] and _counts_rows(*columns[k : k + 2]):
+    while k + 2 < len(fits) and fits[k + 1] > ABOUT_AS_WELL * fits[k] and counts_rows(*columns[k : k + 2]):
         k += 1
     label = fits.index(max(fits)) if not fits[k] and 2 * max(fits) > len(columns[0].cells) else k
     if label != k or (k and columns[k - 1].name and fits[k - 1]):
@@ -55,7 +55,7 @@ def attribute_spec(name: str, columns: Sequence[Column], known: Container[str], 
     return ReadSpec(kind, roles={"label": label}, numbering=numbering)
 
 
-def _counts_rows(column: Column, following: Column) -> bool:
+def counts_rows(column: Column, following: Column) -> bool:
     outnamed = COLUMN_NAME.fullmatch(following.name) and not COLUMN_NAME.fullmatch(column.name)
     counter = column.counter and (outnamed or NUMBERING.fullmatch(column.name))
     return bool(counter or ROW_NUMBER.fullmatch(column.name))

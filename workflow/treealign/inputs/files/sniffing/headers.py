@@ -91,7 +91,7 @@ def _names_columns(row: Row, below: list[Row], fresh: bool) -> bool:
         return names[2] in ("weight", "probability") or (fresh and len(below[0].fields) == len(names))
     if not fresh:
         return False
-    if len(names) > 2 and len(below[0].fields) == len(names) and _word_above_numbers(row, below):
+    if len(names) > 2 and len(below[0].fields) == len(names) and word_above_numbers(row, below):
         return True
     labels = [field.lower() for lower in below[:SIMILAR_LABELS] for field in lower.fields[:2]]
     if all(map(vocabulary.COLUMN_NAME.fullmatch, names[:2])) or vocabulary.plainly_names(row.fields):
@@ -101,7 +101,7 @@ def _names_columns(row: Row, below: list[Row], fresh: bool) -> bool:
     return names[0] + names[1] in vocabulary.LETTER_NAMES and not any(alike)
 
 
-def _word_above_numbers(row: Row, below: list[Row]) -> bool:
+def word_above_numbers(row: Row, below: list[Row]) -> bool:
     for k, name in enumerate(row.fields):
         values = [cell for cell in column(below, k) if cell not in PLACEHOLDERS]
         word = name not in PLACEHOLDERS and not DATE.match(name) and not is_amount(name)
