@@ -8,7 +8,9 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 Generator = np.random.Generator
-SYLLABLES = np.array([c + v + end for c in "bcdfghklmnprstvz" for v in "aeiou" for end in ("", "n", "r")], object)
+SYLLABLES = np.array(
+    [c + v + end for c in "bcdfghklmnprstvz" for v in "aeiou" for end in ("", "n", "r")], object
+)
 
 
 class Tables(NamedTuple):
@@ -115,7 +117,9 @@ def by_letters(a: pd.DataFrame, b: pd.DataFrame) -> tuple[np.ndarray, np.ndarray
     return np.where(cosines.argmax(0)[best] == np.arange(len(a)), best, -1), cosines.max(1)
 
 
-def f1_from(least: np.ndarray | float, partner: np.ndarray, value: np.ndarray, truth: np.ndarray) -> np.ndarray:
+def f1_from(
+    least: np.ndarray | float, partner: np.ndarray, value: np.ndarray, truth: np.ndarray
+) -> np.ndarray:
     """Return the F1 of the pairs whose value is at least `least`, for each such threshold."""
     taken = (partner >= 0) & (value >= np.atleast_1d(least)[:, None])
     return 2 * (taken & (partner == truth)).sum(1) / (taken.sum(1) + (truth >= 0).sum()).clip(1)

@@ -66,6 +66,8 @@ class Answer:
     softened: bool = False  # its last rounds were soft, on graphs that are not loopy
     finished: bool = False  # more tracked rounds or swaps would not improve it
     exact: bool = False  # it is an isomorphism, so its only equals are among its lookalikes
+    linked: bool = False  # it rests on the evidence, and not on the edges
+    most: Floats32 | None = None  # for each vertex of A, a limit on the sum of the beliefs that it is told
 
     @cached_property
     def partner(self) -> Indices:

@@ -30,7 +30,8 @@ from .model.evidence.positions import Positions
 from .model.evidence.prevalence import Prevalences
 from .model.evidence.regression import Clue
 from .model.evidence.rules import Rule
-from .model.evidence.similarity import Similarities
+from .model.evidence.serials import is_serial
+from .model.evidence.similarity import SCORE_NATS, Similarities
 from .model.fit import PARTNERED, first_fit, kept_kinds
 from .model.priors import prior_of
 from .model.problem import Earlier, Given, Source, density, pose
@@ -52,6 +53,7 @@ __all__ = [
     "NO_PAIRS",
     "PARTNERED",
     "REVISION",
+    "SCORE_NATS",
     "SWITCHES",
     "Attribute",
     "Basis",
@@ -77,6 +79,7 @@ __all__ = [
     "density",
     "find_frame",
     "have_other_units",
+    "is_serial",
     "match",
     "matrix_memory",
     "memory_needed",
@@ -87,7 +90,7 @@ __all__ = [
     "sparse_cosines",
 ]
 
-REVISION = 7  # raised whenever the results change; stores record it
+REVISION = 8  # raised whenever the results change; stores record it
 EDGES = ""  # their name among the terms, which no source has
 
 
@@ -228,10 +231,12 @@ def _findings(
         best.fit.partnered,
         {name: by_caller(chosen, values).astype(np.float32) for name, values in terms},
         verdict,
-        ("both" if used & {source.name for source in problem.evidence} else "edges")
-        if verdict.significant
-        else None,
+        _basis(best) if verdict.significant else None,
     )
+
+
+def _basis(answer: Answer) -> Basis:
+    return "evidence" if answer.linked else "both" if answer.fit.evidence else "edges"
 
 
 def scores_of(a: Graph, b: Graph, given: Given, matchings: Sequence[Ints]) -> list[float]:

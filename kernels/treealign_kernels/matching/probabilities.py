@@ -1,10 +1,11 @@
-"""From the answers and the verdict to what the user is told. Every probability is made here, in five steps:
+"""From the answers and the verdict to what the user is told. Every probability is made here, in six steps:
 
 1. The best answer's beliefs give one matching, and lookalikes share their beliefs.
 2. A cold climb makes the swaps that raise the score.
 3. In each region where a rival fits about as well, the two share the beliefs by their odds.
-4. If the verdict is not significant, all beliefs are cut by the share that chance explains.
-5. A seed has probability 1.
+4. No vertex is surer than the chance that it has more than near misses, if that was found.
+5. If the verdict is not significant, all beliefs are cut by the share that chance explains.
+6. A seed has probability 1.
 """
 
 import math
@@ -40,6 +41,9 @@ def tell(answers: list[Answer], verdict: Verdict, rng: np.random.Generator | Non
     if rng and verdict.significant and _is_worth_climbing(answers[0]):
         matchings = [_climbed(answer, *both, rng) for answer, both in zip(answers, matchings, strict=True)]
     beliefs, rivals = _shared_with_rivals(answers[0], matchings)
+    if (most := answers[0].most) is not None:
+        mass = np.bincount(beliefs.rows, beliefs.values, len(most))
+        beliefs = beliefs.scaled((most / mass.clip(1e-9)).clip(max=1)[beliefs.rows])
     partner, beliefs = matchings[0][0], beliefs.scaled(1.0 if answers[0].exact else trust_in(verdict))
     probability = beliefs.chosen(partner)
     probability[answers[0].problem.seeds[:, 0]] = 1
@@ -52,7 +56,8 @@ def _is_worth_climbing(answer: Answer) -> bool:
     Where pairs lose many edges, the score is tempered, and its highest point has fewer pairs right than the
     beliefs have.
     """
-    return answer.fit.power == 1 and not answer.exact and not (answer.finished and answer.problem.dense)
+    settled = answer.exact or answer.linked or (answer.finished and answer.problem.dense)
+    return answer.fit.power == 1 and not settled
 
 
 def _climbed(

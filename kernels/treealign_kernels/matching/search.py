@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from .answer import Answer, Settings, nobody_alone
 from .journal import Journal
+from .linking.stages import doubt_near_misses, link
 from .model.beliefs import NO_BELIEFS
 from .model.fit import first_fit
 from .model.problem import Problem
@@ -35,6 +36,8 @@ SWITCHES = (
     "all-pairs",
     "fuse",
     "swaps",
+    "near-misses",
+    "link",
     "climb",
 )
 SYMMETRIC = 0.6  # classes of lookalikes for each vertex; a graph with a mirror image has about a half
@@ -71,21 +74,29 @@ class Search:
         """Try harder until an answer is significant, or else keep the one that chance explains least."""
         problem, settings = self.problem, self.settings
         known = KnownPairs(View(problem, problem.evidence, settings.rng), settings.effort)
-        if problem.earlier and (
-            answers := from_earlier(problem, self.journal.begin("start: earlier result", settings))
+        if (
+            problem.has_edges
+            and problem.earlier
+            and (answers := from_earlier(problem, self.journal.begin("start: earlier result", settings)))
         ):
             self.journal.end(answers[0])
             self.best = Judged(known, answers, JUDGED_EARLIER)
-            return self._through(self._finishing(known, ("sift", "fuse", "swaps")) | {"blend": blend})
-        for start in starts_for(problem, settings, self.without):
+            return self._through(
+                self._finishing(known, ("sift", "fuse", "swaps", "near-misses")) | {"blend": blend}
+            )
+        for start in starts_for(problem, settings, self.without) if problem.has_edges else ():
             if self._is_worth_trying(start):
                 self._try(start)
+        if self.best and self.best.verdict.significant:
+            return self._through(self._finishing(self.best.start, SWITCHES))
+        if "link" not in self.without and (linked := link(problem, self.journal.begin("link", settings))):
+            self.journal.end(linked[0])
+            if linked[1].significant or not self.best:
+                self.best = Judged(known, [linked[0]], linked[1])
         if not self.best:
             nothing = Answer(problem, NO_BELIEFS, nobody_alone(problem), first_fit(problem, (), settings.rng))
             return Judged(known, [nothing], judge(run_of(nothing)))
-        if not self.best.verdict.significant:
-            return self.best
-        return self._through(self._finishing(self.best.start, SWITCHES))
+        return self.best
 
     def _is_worth_trying(self, start: Start) -> bool:
         """After a significant answer or an exact one, only a quick start with other evidence can do better.
@@ -131,6 +142,7 @@ class Search:
             "all-pairs": partial(_each, finish_on_all_pairs),
             "fuse": fuse,
             "swaps": partial(_each, sample_swaps),
+            "near-misses": doubt_near_misses,
         }
         return {name: stage for name, stage in stages.items() if name in wanted and name not in self.without}
 

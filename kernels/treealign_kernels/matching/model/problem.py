@@ -86,6 +86,10 @@ class Problem:
         return self.graphs[0].n, self.graphs[1].n
 
     @property
+    def has_edges(self) -> bool:
+        return all(len(graph.edges) for graph in self.graphs)
+
+    @property
     def densities(self) -> list[float]:
         return [density(graph) for graph in self.graphs]
 

@@ -3,11 +3,10 @@
 import numpy as np
 
 from treealign_kernels.arrays import Floats32, Ints
-from treealign_kernels.matching.method import Clue
+from treealign_kernels.matching.method import SCORE_NATS, Clue
 
 SCORE_KNOTS = (0.0, 0.2, 0.4, 0.6, 0.75, 0.9, 0.99, 1.0)  # the last piece sets an equal value apart
 CROWD_KNOTS = (0.0, 0.3, 0.6, 1.0)
-SLOPE = 12.0  # nats over the whole range of scores, at first: about ln of the vertices of a large graph
 SHARPNESS = 8.0  # of the soft maximum of a vertex's other scores
 
 
@@ -21,6 +20,6 @@ def clues_of(pairs: Ints, scores: Floats32, say: float = 1.0) -> list[Clue]:
     weights = np.exp(SHARPNESS * scores)
     ours, theirs = (np.log1p((np.bincount(ends, weights)[ends] - weights).clip(0)) for ends in pairs.T)
     return [
-        Clue.of(scores, SCORE_KNOTS, say * SLOPE),
-        Clue.of((ours + theirs) / (2 * (SHARPNESS + 2)), CROWD_KNOTS, -say * SLOPE / 2),
+        Clue.of(scores, SCORE_KNOTS, say * SCORE_NATS),
+        Clue.of((ours + theirs) / (2 * (SHARPNESS + 2)), CROWD_KNOTS, -say * SCORE_NATS / 2),
     ]

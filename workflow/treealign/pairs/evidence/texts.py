@@ -1,6 +1,8 @@
 """Use text as evidence: partners may have the same value, a near spelling, or a near meaning."""
 
+import re
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from treealign_kernels.matching.method import (
     Clue,
     Similarities,
     Source,
+    is_serial,
     sparse_cosines,
 )
 
@@ -28,6 +31,7 @@ CROWD = 20  # vertices of one graph. The pairs of a text that more of them have 
 LEAST_LISTED = 0.25  # of the values; if the others are crowded, the column is compared by its sketch alone
 NEAREST, MOST_LISTED = 10, 4_000_000  # texts that each is listed with; and fewer if all would exceed this
 FOREMOST_KNOTS = (0.0, 0.5, 0.99, 1.0)
+NUMBER = re.compile(r"([0-9]+)")
 CHUNK = 200_000  # pairs of vertices whose texts are compared at once
 
 
@@ -77,7 +81,19 @@ def text_source(texts: Texts, n_a: int, meanings: Meanings | None, threads: int)
         clues.append(Clue.of(by_spelling(pairs, foremost), FOREMOST_KNOTS, 1.0))
     if meant is not None:
         clues += clues_of(pairs, by_meaning(pairs))
-    return Similarities(name, pairs, clues, values, measure)
+    return Similarities(name, pairs, clues, values, measure, _counts_rows(plain, sides))
+
+
+def _counts_rows(plain: Sequence[str], sides: Sequence[Ints]) -> bool:
+    """Whether each side's texts differ only in one number, as in "row 17", and those numbers are a count."""
+    numbers = []
+    for side in sides:
+        frame = NUMBER.split(plain[side[0]])[::2]
+        parts = list(takewhile(lambda one: one[::2] == frame, (NUMBER.split(plain[k]) for k in side)))  # noqa: B023
+        if len(frame) != 2 or len(parts) < len(side):
+            return False
+        numbers.append(np.array([one[1] for one in parts], float))
+    return is_serial(numbers)
 
 
 def _expanded(pairs: Ints, matrices: Sequence[csr_array]) -> tuple[Ints, Ints]:

@@ -15,6 +15,7 @@ from ....arrays import Floats, Whole
 from .attributes import Attribute, Likeness
 from .evidence import Evidence, Posed
 from .fields import Fields
+from .serials import is_serial
 
 KNOTS = 9  # the knots of the rising broken line that converts A's numbers to B's
 FEWEST = 12  # no conversion is learnt from fewer pairs than this
@@ -39,7 +40,9 @@ class Measurements(NamedTuple):
         own = Attribute(self.name, apart, [_ranks(side, side) for side in values])
         if have_other_units(*values):
             first = own
-        return Convertible(as_given, first, partial(_in_units_of_b, own, values), KNOTS * 2.0, posed.rng)
+        source = Convertible(as_given, first, partial(_in_units_of_b, own, values), KNOTS * 2.0, posed.rng)
+        source.serial = is_serial(values)
+        return source
 
 
 class Categories(NamedTuple):

@@ -59,6 +59,8 @@ class Evidence(ABC):
 
     name: str
     learnt = True  # if False, the user has stated its worth, and no start ignores it
+    serial = False  # its values only count the rows, so they prove nothing unless the edges confirm them
+    likeness_is_learnt = True  # so a refit changes it
     fields: Fields | None = None
 
     @property
@@ -81,6 +83,18 @@ class Evidence(ABC):
         """Return ln of the likelihood ratio of each pair."""
         assert self.fields
         return field_scores(self.fields, rows, cols)
+
+    def likeness(self, rows: Whole, cols: Whole) -> Floats32:
+        """Return how alike each pair's two values are, roughly in nats, or NaN if one is missing.
+
+        It does not depend on how alike other pairs are.
+        """
+        return self._where_present(rows, cols, self.log_ratios(rows, cols))
+
+    def _where_present(self, rows: Whole, cols: Whole, values: Floats32) -> Floats32:
+        assert self.fields
+        present = (self.fields.code_a[rows, 0] >= 0) & (self.fields.code_b[cols, 0] >= 0)
+        return np.where(present, values, np.float32(np.nan))
 
 
 def places_in(codes: Ints, wanted: Ints) -> Ints:

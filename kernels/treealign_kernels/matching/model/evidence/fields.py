@@ -25,6 +25,12 @@ class Fields(NamedTuple):
     start: Indices  # field f has the coordinates start[f] to start[f + 1] - 1, if any
     apart: Floats32  # (fields, BINS): ln of the ratio for unequal values
 
+    def from_b(self) -> "Fields":
+        """Return the values with the graphs exchanged. The ratios do not follow."""
+        return self._replace(
+            code_a=self.code_b, code_b=self.code_a, vector_a=self.vector_b, vector_b=self.vector_a
+        )
+
 
 @traceable
 def rough_log2(x: float) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ....arrays import Ints, Whole
+from ....arrays import Floats32, Ints, Whole
 from .evidence import NEVER, Evidence, Posed
 from .fields import BINS, one_field
 
@@ -36,3 +36,6 @@ class Agreement(Evidence):
 
     def refit(self, rows: Whole, cols: Whole) -> Self:
         return self
+
+    def likeness(self, rows: Whole, cols: Whole) -> Floats32:
+        return super().likeness(rows, cols).clip(0)

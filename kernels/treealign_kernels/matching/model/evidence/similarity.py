@@ -28,6 +28,7 @@ MOST_PARTNERS, MOST_STRANGERS = 2000, 6000
 LISTED_AT_FIRST = 0.8  # the share of partners that the first guess expects in the list
 FEW_PAIRS = 30  # the first guess assumes up to this many believed pairs; a tiny graph has too few to learn
 MOST_SUMMED = 50_000  # the first guess's constant is set from at most this many pairs
+SCORE_NATS = 12.0  # over the whole range of scores, at first: about ln of the vertices of a large graph
 LIFT_STEP = 52  # levels of the first clue that share a lift, which makes five classes
 
 
@@ -37,19 +38,24 @@ class Similarities(NamedTuple):
     clues: Sequence[Clue]  # the score first
     values: Attribute  # vertices with equal codes are listed alike
     measure: Callable[[Ints], Floats32] | None = None  # gives the score of any pairs, if there is one
+    serial: bool = False  # as in `Evidence`
 
     def evidence(self, posed: Posed) -> Evidence:
         pairs = posed.pairs(self.pairs)
         rising = np.argsort(pair_codes(*pairs.T))
         clues = [clue._replace(levels=clue.levels[rising]) for clue in self.clues]
-        return Similarity(pairs[rising], clues, self.values._replace(name=self.name).evidence(posed), posed)
+        source = Similarity(pairs[rising], clues, self.values._replace(name=self.name).evidence(posed), posed)
+        source.serial, source.measure = self.serial, self.measure
+        return source
 
 
 class Similarity(Evidence):
     fields: Fields
+    measure: Callable[[Ints], Floats32] | None = None  # of pairs in the caller's numbering
+    likeness_is_learnt = False
 
     def __init__(self, pairs: Ints, clues: Sequence[Clue], others: Likeness, posed: Posed) -> None:
-        self.name, self.pairs, self.others, self.sides = others.name, pairs, others, posed.sides
+        self.name, self.pairs, self.others, self.posed = others.name, pairs, others, posed
         self.codes, self.present = pair_codes(*pairs.T), [side >= 0 for side in others.given.codes]
         self.all_pairs = float(self.present[0].sum()) * float(self.present[1].sum())
         self.regression, self.bins = Regression(clues), distance_bins(others.fields, *pairs.T)
@@ -78,6 +84,16 @@ class Similarity(Evidence):
         ratios[places >= 0] = self.regression.log_odds(self.weights, places[places >= 0]) + self.log_scale
         return ratios
 
+    def likeness(self, rows: Whole, cols: Whole) -> Floats32:
+        """Return the score, in nats as at first. Without a measure, an unlisted pair has the lowest."""
+        if self.measure:
+            (ours, theirs), order = self.posed.original, self.posed.order
+            scores = self.measure(np.column_stack((ours[rows], theirs[cols])[order]))
+        else:
+            places = places_in(self.codes, pair_codes(rows, cols))
+            scores = np.append(self.regression.clues[0].levels, 0)[places].astype(np.float32) / STEPS
+        return self._where_present(rows, cols, SCORE_NATS * scores)
+
     def vouched(self) -> Ints:
         return unrivalled(self.pairs[self.regression.clues[0].levels == STEPS])
 
@@ -89,7 +105,7 @@ class Similarity(Evidence):
             self.bins < 0, self.fields.equal[self.pairs[:, 0], 0], self.fields.apart[0, self.bins]
         )
         log_odds -= log_lifts(
-            self.sides, self.pairs, self.regression.clues[0].levels // LIFT_STEP, *self.believed
+            self.posed.sides, self.pairs, self.regression.clues[0].levels // LIFT_STEP, *self.believed
         )
         return learnt_listing(self.pairs, log_odds, self.present, self.left)
 

@@ -1,0 +1,100 @@
+"""What the search asks of linking: an answer from the evidence alone, and a second opinion on any other."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Ints
+from ..answer import Answer, Settings
+from ..model.beliefs import Beliefs
+from ..model.evidence.evidence import Evidence
+from ..model.evidence.nearest import nearest_pairs
+from ..model.fit import MOST_LEARNT, first_fit
+from ..model.problem import Problem
+from ..verdict import Verdict
+from .linker import Linker
+from .mixture import Mixture
+from .significance import judge_evidence
+
+TURNS = 2  # in which the sources are refitted to the believed pairs, and the edges are heard
+NEGLIGIBLE = 1e-4  # a lower belief is not kept
+LEAST_SHARE = 0.02  # of the highest weight; a source with less is set aside
+
+
+def link(problem: Problem, settings: Settings) -> tuple[Answer, Verdict] | None:
+    """Pair the vertices by their evidence, or return None if it proposes no pairs.
+
+    The verdict is given before anything is fitted to the pairs that it judges.
+    """
+    sources = [source.refit(*problem.seeds.T) for source in _comparing(problem.evidence)]
+    proposed = _proposed(problem, sources, settings.rng)
+    if not sources or not any(map(len, proposed)):
+        return None
+    linker = Linker(problem, proposed, settings.rng)
+    if not len(linker.candidates.rows):
+        return None
+    mixture, weights = linker.weigh(sources)
+    verdict, answer = judge_evidence(mixture.by_chance, sources), _answer(problem, mixture, settings)
+    for turn in range(TURNS * verdict.significant + 1):
+        rows = np.flatnonzero((believed := answer.believed) >= 0)
+        rows = rows[:: len(rows) // MOST_LEARNT + 1]
+        sources = [source.refit(rows, believed[rows]) for source in sources]
+        settings.tick()
+        if turn < TURNS * verdict.significant:
+            mixture, weights = linker.weigh(sources, believed)
+            answer = _answer(problem, mixture, settings)
+    used = [
+        one for one, weight in zip(sources, weights, strict=True) if weight >= LEAST_SHARE * weights.max()
+    ]
+    stated = [source for source in problem.evidence if not source.learnt]
+    evidence = (*(source for source in used if source.learnt), *stated)
+    return replace(answer, fit=answer.fit._replace(evidence=evidence)), verdict
+
+
+def doubt_near_misses(answers: list[Answer], settings: Settings) -> list[Answer]:
+    """Limit each vertex's beliefs to the chance that it has more than near misses.
+
+    The rounds hold a pair's evidence against a random stranger's, and take its edges for further proof. But
+    two models of one television are alike in their names and in their edges, too.
+    """
+    best, problem = answers[0], answers[0].problem
+    if best.exact or not best.fit.proposes or not (sources := _comparing(best.fit.evidence)):
+        return answers
+    listed = [source.listing.pairs for source in best.fit.evidence if source.listing]
+    likely = np.column_stack(best.likely()[:2])
+    mixture, _ = Linker(problem, [*listed, best.fit.nearest, likely], settings.rng).weigh(
+        sources, best.believed
+    )
+    most = mixture.candidates.totals(mixture.beliefs)[0].astype(np.float32)
+    return [replace(best, most=most), *answers[1:]]
+
+
+def _comparing(evidence: Sequence[Evidence]) -> list[Evidence]:
+    """Return the sources that compare two vertices' values, and are no mere count of the rows."""
+    return [source for source in evidence if source.fields and not source.serial]
+
+
+def _proposed(problem: Problem, sources: Sequence[Evidence], rng: np.random.Generator) -> list[Ints]:
+    """Return the listed pairs, and the nearest of each vertex of either graph by all sources together."""
+    proposed = [
+        source.listing.pairs for source in (*problem.evidence,) if source.listing and not source.serial
+    ]
+    if len(sources) > 1 or not all(source.listing for source in sources):
+        fields, alike = [source.fields for source in sources if source.fields], [1.0] * len(sources)
+        proposed += [
+            nearest_pairs(fields, alike, rng),
+            nearest_pairs([field.from_b() for field in fields], alike, rng)[:, ::-1],
+        ]
+    return proposed
+
+
+def _answer(problem: Problem, mixture: Mixture, settings: Settings) -> Answer:
+    beliefs = Beliefs(mixture.candidates.rows, mixture.candidates.cols, mixture.beliefs.astype(np.float32))
+    alone = tuple(
+        (1 - total).clip(0).astype(np.float32) for total in mixture.candidates.totals(mixture.beliefs)
+    )
+    fit = first_fit(problem, (), settings.rng)._replace(partnered=max(float(mixture.beliefs.sum()), 1.0))
+    return Answer(
+        problem, beliefs.select(beliefs.values > NEGLIGIBLE), alone, fit, finished=True, linked=True
+    )
