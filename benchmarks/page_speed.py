@@ -16,6 +16,7 @@ import treealign as ta
 from treealign.inputs.labelled import from_simple_graph
 from treealign.pairs.record import Record
 from treealign.pairs.result import alignment_of
+from treealign_kernels.matching.method import Beliefs
 
 
 def made_up(n: int) -> ta.Alignment:
@@ -25,7 +26,10 @@ def made_up(n: int) -> ta.Alignment:
         for graph, word in ((pair.a, "user"), (pair.b, "account"))
     )
     chances = np.random.default_rng(0).beta(2, 0.2, (n, 1))
-    return alignment_of(Record(a, b, pair.truth[:, None], chances, none, none, {}, {}), True, 0, {})
+    doubtful = np.flatnonzero(chances[:, 0] < 0.98).astype(np.int32)
+    beliefs = Beliefs(doubtful, pair.truth[doubtful - 1].astype(np.int32), 1 - chances[doubtful, 0])
+    record = Record(a, b, pair.truth[:, None], chances, none, none, {}, {}, beliefs=beliefs)
+    return alignment_of(record, True, 0, {})
 
 
 @contextmanager
@@ -56,6 +60,9 @@ def main(n: int) -> None:
             with timed(step):
                 chosen.click()
                 page.wait_for_function("it => document.getElementById('chosen-a').innerText === it", arg=name)
+        with timed("asking for a true partner"):
+            page.click("#checks .mark.wrong")
+            page.wait_for_selector("#question")
 
 
 if __name__ == "__main__":

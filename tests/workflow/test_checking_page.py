@@ -343,6 +343,9 @@ def test_keyboard_history_and_phone(tab, tmp_path):
     tab.go_back()
     await_text(tab, "#vertices tbody", "Renal_Pelvis")
     assert len(rows(tab, "vertices")) == 3
+    # Whether the browser refills the box before the table is made is a matter of timing. Here it is after.
+    tab.evaluate("() => { byId('search').value = 'cerebrum'; dispatchEvent(new Event('pageshow')); }")
+    await_text(tab, "#vertices tbody", "Brain")
 
 
 def test_a_share_is_never_rounded_to_all_or_none():

@@ -59,10 +59,17 @@ async function keepingFocus(work, fallback) {
   if (!focused.isConnected) fallback().focus({ preventScroll: true });
 }
 
+// After Back, a browser may refill the filters when the table is already there, and it sends no event.
+function followRestoredFilters(work) {
+  const filters = byId("filters"), state = () => JSON.stringify([...filters.children].map((field) => field.value));
+  let applied = state();
+  filters.addEventListener("input", () => (applied = state()));
+  const follow = () => state() !== applied && filters.dispatchEvent(new Event("input"));
+  addEventListener("pageshow", () => work.then(() => setTimeout(follow), () => {}));
+}
+
 function whenLoaded(work) {
-  // After Back, a browser refills the filters late, and may send no event.
-  const filters = byId("filters"), state = () => JSON.stringify([...filters.children].map((field) => field.value)), blank = state();
-  addEventListener("pageshow", () => work.then(() => setTimeout(() => state() !== blank && filters.dispatchEvent(new Event("input")))), { once: true });
+  followRestoredFilters(work);
   work.then(() => (byId("loading").hidden = true), (error) => {
     byId("loading").textContent = `The tables cannot be shown (${error}). Use a newer browser, or write the page again.`;
   });
