@@ -6,11 +6,13 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import treealign as ta
 from support import cli_here, snapshot
 from treealign.inputs.labelled import Wanted, from_edges
+from treealign.pairs import page_values
 from treealign.pairs.questions import worth_checking
 from treealign.pairs.record import Record
 from treealign.pairs.result import alignment_of
@@ -110,6 +112,7 @@ def test_a_large_star_is_paged_and_unpacked_late(page, tmp_path):
     page.click("#vertices >> text=Next")
     assert table(page, "vertices")[0] == ["20", "20", "1.000"]
     page.fill("#search", "100000")
+    page.wait_for_selector("#vertices .pager button", state="detached")
     choose(page, "#vertices tbody button", "chosen-a", "100000")
     assert "Edges kept: 100,000 of 100,000" in page.inner_text("#comparison")
     assert len(table(page, "neighbours")) == page.locator("#drawing-a .kept").count() == 20
@@ -177,6 +180,19 @@ def test_a_full_disk_keeps_the_csv_and_the_earlier_page(files, monkeypatch):
     assert "No space left" in done.stderr
     assert (files / "m.html").read_text() == "earlier" and not list(files.glob(".*"))
     assert (files / "m.csv").read_text().startswith("a,b,probability\n")
+
+
+def test_the_values_of_a_table_too_large_for_the_page(monkeypatch):
+    frame = pd.DataFrame({"age": [7.0, None, 0.1], "size": [1, 2, 3], "name": ["", "x" * 2000, "Ada"]})
+    monkeypatch.setattr(page_values, "MOST_CELLS", 4)
+    titles, vertices, columns, texts, left_out = page_values.values_of(frame)
+    assert (titles, left_out) == (["age", "name"], ["size"])
+    assert list(zip(vertices, columns, texts, strict=True)) == [
+        (0, 0, "7"),
+        (1, 1, "x" * 1000 + "…"),
+        (2, 0, "0.1"),
+        (2, 1, "Ada"),
+    ]
 
 
 def test_a_vertex_left_alone_is_worth_checking_only_if_the_search_failed():

@@ -1,6 +1,7 @@
 """Checking a result on its page, in Chromium and in Firefox."""
 
 import contextlib
+import itertools
 import re
 
 import networkx as nx
@@ -20,6 +21,7 @@ from treealign_kernels.matching.method import Beliefs
 
 SPACE = "http://example.org/a/very/long/namespace/of/characters/"
 ODD = {"Valjean": "José", "Javert": "Rene\u0301e", "Cosette": '=1+1,"x"'}
+WORDS = ["amber", "birch", "cobalt", "dune", "fjord", "garnet", "hazel", "indigo", "juniper", "kelp"]
 # The least contrast of any text with what lies behind it, as WCAG 2 defines it.
 CONTRAST = """() => {
   const linear = (c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4);
@@ -237,8 +239,9 @@ def test_the_page_gives_reasons_and_asks_for_the_true_partner(tab, tmp_path):
     result = anatomy(basis="evidence", forbidden=[(1, 9)])
     show(tab, result, tmp_path / "page.html")
     assert "paired by name and synonyms; the edges do not confirm it" in text(tab, "#basis")
-    assert "b4 (Kidney_Artery) takes at least 0.130 and would keep 1 edge; b7 takes 0.100" in text(
-        tab, "#competition"
+    assert (
+        "b4 (Kidney_Artery) takes 0.600 and would keep 1 edge, but went to a4; b7 takes 0.100. The remaining 0.170"
+        in text(tab, "#competition")
     )
     assert "In A, a5 (left renal artery) competes" in text(tab, "#competition")
 
@@ -267,6 +270,23 @@ def test_the_page_gives_reasons_and_asks_for_the_true_partner(tab, tmp_path):
     assert not tab.evaluate("!!byId('question')") and "You named b9 (Brain)" in text(tab, "#checks")
     assert downloaded(tab, result, "right") == [(2, 9)]
     assert downloaded(tab, result, "wrong") == [(1, 9), (2, 2)]
+
+
+@pytest.mark.slow
+def test_two_tables_are_shown_as_records(tab, tmp_path):
+    titles = [f"{first} {second}" for first, second in itertools.combinations(WORDS, 2)]
+    ours = pd.DataFrame({"id": [f"a{k}" for k in range(len(titles))], "title": titles})
+    theirs = pd.DataFrame({"id": ours["id"].str.replace("a", "b"), "title": ours["title"].str.upper()})
+    show(tab, ta.align_tables(ours, theirs[::-1], threads=1), tmp_path / "page.html")
+    tab.fill("#search", "birch amber")
+    tab.click("#vertices tbody button")
+    await_text(tab, "#why", "“amber birch” (title in A) equals “AMBER BIRCH” (title in B)")
+    assert rows(tab, "records") == [["title", "amber birch", "AMBER BIRCH"]]
+    mark(tab, "#marking", 0, len(titles) - 1, "wrong")
+    await_text(tab, "#candidates", "Which is the true partner of a0")
+    assert "records are paired by title." in text(tab, "#basis") and "BIRCH" in text(tab, "#candidates")
+    assert not re.search("(?i)edge|neighbour|vert(ex|ices)", text(tab, "body"))
+    assert not tab.evaluate("!!document.querySelector('svg')")
 
 
 @pytest.mark.slow

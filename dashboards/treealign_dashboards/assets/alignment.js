@@ -1,6 +1,6 @@
 // Start the page about an alignment: unpack what every table needs, and fill them.
 
-const MOST_OPENED = 100_000; // vertices. A larger graph's edges are unpacked only once a vertex is chosen
+const MOST_OPENED = 100_000; // vertices. A larger graph's edges and attributes are unpacked only once they are needed
 
 const inPairs = (flat) => Array.from({ length: flat.length / 2 }, (_, k) => [flat[2 * k], flat[2 * k + 1]]);
 
@@ -31,8 +31,12 @@ async function start() {
   for (const link of document.querySelectorAll("button[data-vertex]")) {
     link.addEventListener("click", () => choose(data, Number(link.dataset.vertex)));
   }
-  byId("filters").addEventListener("input", () => search(data));
-  search(data);
+  const filter = async () => {
+    if (byId("search").value) await unpackBothRecords(data);
+    search(data);
+  };
+  byId("filters").addEventListener("input", filter);
+  await filter();
   if (data.partners.length <= MOST_OPENED) await showPair(data, SETTINGS.worthChecking[0] ?? 0);
 }
 

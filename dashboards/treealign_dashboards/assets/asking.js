@@ -21,6 +21,7 @@ function offerItem(data, a, { b, chance, reason }, shown, typed) {
 
 // The candidates of `a`, with further suggestions if its partner is wanted. `shown` is the one being compared.
 async function offersFor(data, a, shown = -1) {
+  await unpackBothRecords(data);
   const candidates = await candidatesOf(data, a), asking = wantsPartner(data, a);
   const ruledOut = marks.on(a).filter((mark) => mark.verdict === "wrong").map(({ b }) => b);
   const offers = asking

@@ -29,6 +29,7 @@ let chosen = { a: -1, b: -1 }; // last. Unpacking takes time, and a slow answer 
 // One of the two may be -1.
 async function showPair(data, a, b = data.partners[a]) {
   const choice = (chosen = { a, b });
+  await unpackBothRecords(data);
   const [graphA, graphB, candidates, reasons, offers] = await Promise.all([
     graphOf("a"), graphOf("b"), candidatesOf(data, a), reasonsFor(data, a, b), a < 0 ? "" : offersFor(data, a, b),
   ]);

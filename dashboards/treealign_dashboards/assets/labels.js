@@ -3,7 +3,7 @@
 const UNCOMPOSED = { ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d", ð: "d", þ: "th", ı: "i", ς: "σ", _: " " };
 
 // Without case and accents, however those were typed.
-const folded = (text) => (/^[ -^`-~]*$/.test(text) ? text.toLowerCase()
+const folded = (text) => (/^[\0-^`-~]*$/.test(text) ? text.toLowerCase()
   : text.normalize("NFKD").toLowerCase().replace(/[\u0300-\u036f]/g, "").replace(/[ßæœøłđðþıς_]/g, (sign) => UNCOMPOSED[sign]));
 
 // The part that differs from other labels.
@@ -25,11 +25,23 @@ function wordsOf(typed) {
 
 const holdsWords = (text, typed) => wordsOf(typed).every((word) => text.includes(word));
 
-// `moreText(v)` is searched too. What the reader `typed` is always given folded.
-async function vertexLabels(key, beginnings, moreText = () => "") {
+// Whether one line of the text is just these words. It is asked of a million texts, so it does not split them.
+function hasLineOf(text, typed) {
+  for (let from = 0, to = 0; to >= 0; from = to + 1) {
+    to = text.indexOf("\n", from);
+    if ((to < 0 ? text.length : to) - from === typed.length && holdsWords(text.slice(from, from + typed.length), typed)) return true;
+  }
+  return false;
+}
+
+// `moreLines(v)` is searched too, and stands after a zero. What the reader `typed` is always given folded.
+async function vertexLabels(key, beginnings, moreLines = () => "") {
   const [labels, names] = await Promise.all([texts(`${key}-labels`), texts(`${key}-names`)]);
-  const called = (v) => (names[v] ? `${labels[v]}\n${names[v]}` : labels[v]);
-  const searched = once(() => labels.map((_, v) => folded(called(v) + moreText(v))));
+  let all;
+  const searched = () => (all ??= labels.map((text, v) => {
+    const called = names[v] ? `${text}\n${names[v]}` : text, more = moreLines(v);
+    return folded(more ? `${called}\n\0${more}` : called);
+  }));
   return {
     labels,
     names,
@@ -37,8 +49,8 @@ async function vertexLabels(key, beginnings, moreText = () => "") {
     name: (v) => (names[v] && names[v] !== labels[v] ? nameLine(names[v]) : ""),
     searched,
     has: (v, typed) => holdsWords(searched()[v], typed),
-    is: (v, typed) => searched()[v].split("\n").some((value) => value.length === typed.length && holdsWords(value, typed)),
-    isCalled: (v, typed) => holdsWords(folded(called(v)), typed),
+    is: (v, typed) => hasLineOf(searched()[v], typed),
+    isCalled: (v, typed) => holdsWords(searched()[v].split("\0", 1)[0], typed), // by its label and name alone
   };
 }
 

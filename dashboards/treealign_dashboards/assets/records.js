@@ -2,16 +2,25 @@
 
 const LEAST_LIKENESS = 0.2; // of two spellings; unrelated words share about this much
 
-// One graph's labels, with `cells(v)`: a vertex's attributes as {title, text}.
+// One graph's labels, with `cells(v)`: a vertex's attributes as {title, text}. Those, and any search, need
+// `unpackRecords()` first.
 async function labelsAndRecords(key) {
-  const [titles, values, counts, columns] = await Promise.all([
-    texts(`${key}-titles`), texts(`${key}-values`), numbers(`${key}-value-counts`), numbers(`${key}-value-columns`),
-  ]);
-  const start = startsOf(counts), own = (v) => (v >= 0 && v < counts.length ? values.slice(start[v], start[v + 1]) : []);
-  const moreText = (v) => (counts[v] ? `\n${own(v).join("\n").replace(/\s*\|\s*/g, "\n")}` : "");
-  const cells = (v) => own(v).map((text, k) => ({ title: titles[columns[start[v] + k]], text }));
-  return { ...(await vertexLabels(key, SETTINGS.beginnings[key], moreText)), titles, cells };
+  let values, start, columns;
+  const unpackRecords = once(async () => {
+    [values, start, columns] = await Promise.all([texts(`${key}-values`), numbers(`${key}-value-counts`).then(startsOf), numbers(`${key}-value-columns`)]);
+  });
+  const moreLines = (v) => {
+    let lines = "";
+    for (let k = start[v]; k < start[v + 1]; k++) lines += `\n${values[k].includes("|") ? values[k].replace(/\s*\|\s*/g, "\n") : values[k]}`;
+    return lines;
+  };
+  const cells = (v) => (start[v] < start[v + 1] ? values.slice(start[v], start[v + 1]) : [])
+    .map((text, k) => ({ title: titles[columns[start[v] + k]], text }));
+  const [labelled, titles] = await Promise.all([vertexLabels(key, SETTINGS.beginnings[key], moreLines), texts(`${key}-titles`)]);
+  return { ...labelled, titles, cells, unpackRecords };
 }
+
+const unpackBothRecords = (data) => Promise.all([data.a.unpackRecords(), data.b.unpackRecords()]);
 
 // A cell may hold several values, such as synonyms.
 const singleValues = (cells) => cells.flatMap(({ title, text }) =>

@@ -33,18 +33,18 @@ async function competition(data, a) {
   if (rest < least) return [`No other ${VERTEX} comes close.`];
   const named = others.filter(({ chance }) => chance > 0).slice(0, MOST_NAMED), kept = named.length && await edgesKeptBy(data, a);
   const unnamed = rest - named.reduce((sum, { chance }) => sum + chance, 0), [claimant] = await claimantsOf(own.b);
-  const isCapped = ({ chance }) => chance === own.chance && chance < rest; // as in the CSV, none is listed above the partner
   const competitor = ({ b, chance }, k) => [
-    k ? "; " : "", ...inSentence(data.b, b, () => choose(data, a, b)), ` takes ${isCapped({ chance }) ? "at least " : ""}${probability(chance)}`,
+    k ? "; " : "", ...inSentence(data.b, b, () => choose(data, a, b)), ` takes ${probability(chance)}`,
     data.disputed.get(a) === b ? " as its partner in the second answer, where other pairs change too"
       : kept.has(b) ? ` and would keep ${several(kept.get(b), "edge")}` : "",
+    ...(chance > own.chance && data.owners[b] >= 0 ? [", but went to ", data.a.short(data.owners[b])] : []),
   ];
   const elsewhere = SETTINGS.doubted ? "is mostly held back, since the matching as a whole is not significant"
     : `is spread over ${named.length ? "further" : "many unlikely"} ${VERTICES}, or is the chance that there is no partner`;
   return [
     `Its probability is ${probability(own.chance)}`,
     ...(named.length ? [". Others fit too: ", ...named.flatMap(competitor)] : []), ". ",
-    unnamed < least ? "" : `${named.some(isCapped) ? "Up to" : "The remaining"} ${probability(unnamed)} ${elsewhere}. `,
+    unnamed < least ? "" : `The remaining ${probability(unnamed)} ${elsewhere}. `,
     ...(claimant?.chance ? ["In A, ", ...inSentence(data.a, claimant.a, () => choose(data, claimant.a, own.b)),
       ` competes for the same partner, with ${probability(claimant.chance)}.`] : []),
   ];

@@ -19,7 +19,6 @@ from treealign_kernels.matching.method import Beliefs, pair_codes
 
 from ..inputs.labelled import LabelledGraph
 from ..outputs import check_output_file, write_whole
-from .candidates import ranked
 from .evaluation import count_right, evaluate
 from .page_values import values_of
 from .questions import deciding, worth_checking
@@ -28,7 +27,7 @@ from .tabulating import names_in, tables_of
 from .verdicts import basis_of
 
 MOST_CHECKS = 10  # as many as a person looks up in one sitting; after that, aligning again changes the list
-MOST_CANDIDATES = 10  # of a vertex, with its partner; a reader looks through no more
+MOST_RUNNERS_UP = 9  # of a vertex; a reader looks through no more
 
 
 def write_page(path: Path, outcome: Outcome, truth: Ints | None = None, tested: bool = True) -> None:
@@ -83,14 +82,21 @@ def _disputed(record: Record) -> Ints:
 
 
 def _runners_up(record: Record) -> RunnersUp:
-    """List each vertex's other candidates. The beliefs supply them even if the user asked for none."""
+    """List each vertex's other candidates. The beliefs supply them even if the user asked for none.
+
+    Unlike in the CSV, one may be likelier than the partner, if another vertex won it. The page has to say
+    where the rest of a probability goes.
+    """
     rows, places = np.nonzero(record.partners[:, 1:] >= 0)
     asked = Beliefs(rows, record.partners[rows, places + 1], record.chances[rows, places + 1])
-    further = record.beliefs.select(~np.isin(pair_codes(*record.beliefs[:2]), pair_codes(*asked[:2])))
-    both = Beliefs(*map(np.concatenate, zip(asked, further, strict=True)))
-    partners, chances = ranked(record.partners[:, 0], record.chances[:, 0], both, MOST_CANDIDATES)
-    listed = partners[:, 1:] >= 0
-    return RunnersUp(listed.sum(1), partners[:, 1:][listed], chances[:, 1:][listed])
+    fainter = asked.select(~np.isin(pair_codes(*asked[:2]), pair_codes(*record.beliefs[:2])))
+    others = Beliefs(*map(np.concatenate, zip(record.beliefs, fainter, strict=True)))
+    others = others.select(record.partners[others.rows, 0] != others.cols)
+    others = others.select(np.lexsort((-others.values, others.rows)))
+    place = np.arange(len(others.rows)) - np.searchsorted(others.rows, others.rows)
+    rows, cols, values = others.select(place < MOST_RUNNERS_UP)
+    counts = np.bincount(rows, minlength=len(record.partners))
+    return RunnersUp(counts, cols, np.minimum(values, 1 - record.chances[rows, 0]))
 
 
 def _side(

@@ -10,7 +10,7 @@ from treealign_dashboards.alignment import Values
 from ..inputs.values.cells import as_text
 from .saving import WIDE
 
-MOST_CELLS = 3_000_000  # of one table: a browser unpacks and searches so many in about a second
+MOST_CELLS = 3_000_000  # of one table: a browser takes seconds to unpack and search so many
 LONGEST = 1000  # characters of a cell; nobody compares longer ones by eye
 
 
@@ -20,14 +20,28 @@ def values_of(table: pd.DataFrame) -> Values:
     The numbers of a wide table are a vector, and are not shown.
     """
     table = table.select_dtypes(exclude="number" if table.shape[1] > WIDE else "complex")
-    counts = table.count().to_numpy()
+    filled = (table.notna() & ~table.isin([""])).to_numpy(bool)
+    counts = filled.sum(0)
     order = np.argsort([pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes], kind="stable")
     kept = np.isin(np.arange(len(counts)), order[np.cumsum(counts[order]) <= MOST_CELLS])
     titles = np.array([str(title) for title in table], object)
-    cells = table.iloc[:, kept & (counts > 0)].astype(object).to_numpy()
-    vertices, columns = np.nonzero(pd.notna(cells))
-    texts = list(map(_shown, cells[vertices, columns].tolist()))
-    return Values(titles[kept & (counts > 0)].tolist(), vertices, columns, texts, titles[~kept].tolist())
+    shown, filled = table.iloc[:, kept & (counts > 0)], filled[:, kept & (counts > 0)]
+    vertices, columns = np.nonzero(filled)
+    texts = np.empty(filled.shape, object)
+    for k, (_, column) in enumerate(shown.items()):
+        texts[filled[:, k], k] = _texts_of(column[filled[:, k]])
+    return Values(
+        titles[kept & (counts > 0)].tolist(),
+        vertices,
+        columns,
+        texts[filled].tolist(),
+        titles[~kept].tolist(),
+    )
+
+
+def _texts_of(column: pd.Series) -> list[str]:
+    cells = column.tolist()
+    return [cell if type(cell) is str and len(cell) <= LONGEST else _shown(cell) for cell in cells]
 
 
 def _shown(value: Any) -> str:
