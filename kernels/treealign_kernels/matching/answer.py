@@ -67,7 +67,7 @@ class Answer:
     finished: bool = False  # more tracked rounds or swaps would not improve it
     exact: bool = False  # it is an isomorphism, so its only equals are among its lookalikes
     linked: bool = False  # it rests on the evidence, and not on the edges
-    most: Floats32 | None = None  # for each vertex of A, a limit on the sum of the beliefs that it is told
+    upheld: Floats32 | None = None  # the share of each A vertex's beliefs that near misses do not explain
 
     @cached_property
     def partner(self) -> Indices:

@@ -3,7 +3,7 @@
 1. The best answer's beliefs give one matching, and lookalikes share their beliefs.
 2. A cold climb makes the swaps that raise the score.
 3. In each region where a rival fits about as well, the two share the beliefs by their odds.
-4. No vertex is surer than the chance that it has more than near misses, if that was found.
+4. A vertex's beliefs are cut by the share that near misses of its evidence explain.
 5. If the verdict is not significant, all beliefs are cut by the share that chance explains.
 6. A seed has probability 1.
 """
@@ -41,9 +41,8 @@ def tell(answers: list[Answer], verdict: Verdict, rng: np.random.Generator | Non
     if rng and verdict.significant and _is_worth_climbing(answers[0]):
         matchings = [_climbed(answer, *both, rng) for answer, both in zip(answers, matchings, strict=True)]
     beliefs, rivals = _shared_with_rivals(answers[0], matchings)
-    if (most := answers[0].most) is not None:
-        mass = np.bincount(beliefs.rows, beliefs.values, len(most))
-        beliefs = beliefs.scaled((most / mass.clip(1e-9)).clip(max=1)[beliefs.rows])
+    if answers[0].upheld is not None:
+        beliefs = beliefs.scaled(answers[0].upheld[beliefs.rows])
     partner, beliefs = matchings[0][0], beliefs.scaled(1.0 if answers[0].exact else trust_in(verdict))
     probability = beliefs.chosen(partner)
     probability[answers[0].problem.seeds[:, 0]] = 1

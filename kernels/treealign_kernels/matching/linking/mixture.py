@@ -15,7 +15,7 @@ import numpy as np
 from ...arrays import Floats
 from ..model.evidence.attributes import smoothed
 from .candidates import Candidates
-from .near_misses import BINS, LEVEL_PLACE, NearMisses
+from .near_misses import LEVEL_PLACE, NearMisses
 
 MOST_STEPS, SETTLED = 40, 1e-4  # the EM stops once m changes by less than this share
 PASSES = 4  # of belief propagation in each step, which goes on from the last step's messages
@@ -37,22 +37,21 @@ def fit_mixture(candidates: Candidates, likeness: Floats, stranger: float, state
     tops = [
         np.append(likeness, likeness.min() if stranger > likeness.max() else stranger)[own] for own in places
     ]
-    misses, wanted = NearMisses(tops, likeness.max()), np.append(stated > 0, False)
+    misses, wanted = NearMisses(tops), np.append(stated > 0, False)
     for own in places:
         wanted[own] = True
     pairs, likeness, stated = candidates.select(wanted[:-1]), likeness[wanted[:-1]], stated[wanted[:-1]]
 
-    (n_a, n_b), middles = pairs.sizes, misses.rims[1:] - misses.width / 2
-    guess = np.arange(1.0, BINS + 1) ** 2
+    (n_a, n_b), middles = pairs.sizes, misses.rims[1:] - misses.widths / 2
+    bins = np.searchsorted(misses.rims[1:-1], likeness)
+    guess = np.arange(1.0, len(middles) + 1) ** 2
     guess *= PRIOR_PARTNERS / guess.sum()
     beliefs, room, partners = np.zeros(len(likeness)), np.ones(len(likeness)), n_a / 2
     for step in range(MOST_STEPS):
         hazard = misses.hazard(pairs.totals(beliefs))
         ours, theirs = misses.log_levels(hazard)
-        counts = (
-            smoothed(smoothed(np.histogram(likeness, BINS, misses.rims[[0, -1]], weights=beliefs)[0])) + guess
-        )
-        log_weights = np.interp(likeness, middles, np.log(counts / counts.sum() / misses.width / hazard))
+        counts = smoothed(smoothed(np.bincount(bins, beliefs, len(middles)))) + guess
+        log_weights = np.interp(likeness, middles, np.log(counts / counts.sum() / misses.widths / hazard))
         log_weights += misses.integral(hazard, likeness) - (ours[pairs.rows] + theirs[pairs.cols]) / 2
         log_weights += stated + np.log((partners + 1) / (n_a - partners + 1) / (n_b - partners + 1))
         weights = np.exp(log_weights.clip(max=LARGEST_LOG))

@@ -21,36 +21,37 @@ import numpy as np
 from ...arrays import Floats
 
 LEVEL_PLACE = 6  # an earlier place gives a noisy level, and a later one lies beyond a family of near misses
-BINS = 16  # of the range of likenesses; enough to show the plateau between families and mere strangers
-PRIOR_EVENTS = 3.0  # a bin's hazard is that of the bin below, until it has about so many runners-up
+# Until a bin has about PRIOR_EVENTS runners-up, its hazard is that of the bin below, or SAFE_HAZARD if that is
+# less. A likeness is about a ln likelihood ratio, which strangers exceed with a chance of e^-x at most.
+PRIOR_EVENTS, SAFE_HAZARD = 3.0, 1.0
+# So many bins lie below this quantile of the best pairs: enough to show the plateau between families of near
+# misses and mere strangers.
+BINS, USUAL = 12, 0.9
 MOST_RACES = 20_000  # vertices that the hazard is learnt from
 
 
 class NearMisses:
-    def __init__(self, tops: Sequence[Floats], highest: float) -> None:
+    def __init__(self, tops: Sequence[Floats]) -> None:
         """`tops` has, for A and for B, a row of each vertex's LEVEL_PLACE highest likenesses."""
         self.tops, both = tops, np.vstack(tops)
         self.some = slice(None, None, len(both) // MOST_RACES + 1)
-        self.rims = np.linspace(both.min() - 1e-6, highest + 1e-6, BINS + 1)
+        self.rims = _rims(both.min(), np.quantile(tops[0][:, 0], USUAL), both.max())
+        self.widths = np.diff(self.rims)
         second, third = both[self.some, 1], both[self.some, 2]
         self.events = np.histogram(second, self.rims)[0]
         self.gaps = np.diff(self.rims.clip(third[:, None], second[:, None]), axis=1)
 
-    @property
-    def width(self) -> float:
-        return float(self.rims[1] - self.rims[0])
-
     def hazard(self, partnered: Sequence[Floats]) -> Floats:
         """Return h in each bin, given the chance that each vertex of A, and of B, has a partner."""
         exposures = (2 - np.concatenate(partnered)[self.some].clip(max=1)) @ self.gaps
-        hazard = [self.events.sum() / (exposures.sum() + self.width)]
+        hazard = [SAFE_HAZARD]
         for events, exposure in zip(self.events, exposures, strict=True):
-            hazard.append((events + PRIOR_EVENTS) / (exposure + PRIOR_EVENTS / hazard[-1]))
+            hazard.append((events + PRIOR_EVENTS) / (exposure + PRIOR_EVENTS / min(hazard[-1], SAFE_HAZARD)))
         return np.array(hazard[1:])
 
     def integral(self, hazard: Floats, likeness: Floats) -> Floats:
         """Return H at each likeness."""
-        return np.interp(likeness, self.rims, np.append(0, hazard.cumsum() * self.width))
+        return np.interp(likeness, self.rims, np.append(0, (hazard * self.widths).cumsum()))
 
     def log_levels(self, hazard: Floats) -> list[Floats]:
         """Return ln(c / the vertices of the other graph), for each vertex of A and of B."""
@@ -64,3 +65,14 @@ class NearMisses:
         hazard = self.hazard([np.zeros(len(side)) for side in self.tops])
         first, second = self.integral(hazard, self.tops[0][:, :2]).T
         return np.exp(second - first)
+
+
+def _rims(lowest: float, usual: float, highest: float) -> Floats:
+    """Return the rims of bins that are about even up to `usual`, and then widen to reach the hubs."""
+    span = max(usual - lowest, 1.0)
+    reach = np.arcsinh(max((highest - lowest) / span, 1.0))
+    return (
+        lowest
+        - 1e-6
+        + (span + 1e-5) * np.sinh(np.linspace(0, reach, round(BINS * reach / np.arcsinh(1)) + 1))
+    )

@@ -1,7 +1,7 @@
 """Decide whether the evidence pairs more vertices than it would in unrelated tables. One of two tests must pass.
 
 **Leads.** Under chance, the lead of a vertex's best pair over its runner-up has the law of `NearMisses`. If k
-of n vertices have a lead whose chance is u or less, k is held against a Poisson count of mean LEEWAY · n · u.
+of n vertices have a lead whose chance is u or less, k is held against a Poisson count of mean n · u^LEEWAY.
 
 **Equal values.** A small table has too few runners-up for that. But if a value occurs just twice by chance,
 it is as likely to be twice in one table as once in each. So the values that are once in each are held against
@@ -17,9 +17,9 @@ from ...arrays import Floats
 from ..model.evidence.evidence import Evidence
 from ..verdict import Verdict
 
-LEEWAY = 2.0  # real near misses have up to so many more large leads than the model expects
+LEEWAY = 0.85  # the hazard of real near misses can be so much lower than the one that was learnt
 FEWEST_LEADS = 3  # the tail of the model is an extrapolation, which one or two large leads may only belie
-NEEDED = 5.0  # nats of surprise in the leads
+NEEDED = 4.5  # nats of surprise in the leads, which about one unrelated pair of tables in a hundred reaches
 # Four equal values pass if none is twice in one table. That happens to 1.5% of unrelated tables at worst,
 # since values that meet so often mostly repeat as well.
 EQUAL_LEVEL = 1 / 15
@@ -48,11 +48,11 @@ def _leads(by_chance: Floats) -> tuple[float, int, float]:
 
     The surprise is Chernoff's bound on the Poisson tail: k · ln(k / mean) - k + mean.
     """
-    expected, counts = np.sort(by_chance).clip(1e-12) * len(by_chance), np.arange(1, len(by_chance) + 1)
-    means = np.minimum(LEEWAY * expected, counts)
+    counts = np.arange(1, len(by_chance) + 1)
+    means = np.minimum(len(counts) * np.sort(by_chance).clip(1e-12) ** LEEWAY, counts)
     surprises = (counts * np.log(counts / means) - counts + means) * (counts >= FEWEST_LEADS)
     best = int(surprises.argmax())
-    return float(surprises[best]), best + 1, float(expected[best])
+    return float(surprises[best]), best + 1, float(means[best])
 
 
 def _equal_values(source: Evidence) -> tuple[float, int, int]:

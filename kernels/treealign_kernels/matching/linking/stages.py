@@ -53,10 +53,13 @@ def link(problem: Problem, settings: Settings) -> tuple[Answer, Verdict] | None:
 
 
 def doubt_near_misses(answers: list[Answer], settings: Settings) -> list[Answer]:
-    """Limit each vertex's beliefs to the chance that it has more than near misses.
+    """Lower each vertex's beliefs towards the chance that it has more than near misses.
 
     The rounds hold a pair's evidence against a random stranger's, and take its edges for further proof. But
     two models of one television are alike in their names and in their edges, too.
+
+    Linking hears less of the edges than the rounds do. So where it doubts a few pairs it is mostly wrong, and
+    where it doubts most it is right. Its say is the root of the share of the beliefs that it doubts.
     """
     best, problem = answers[0], answers[0].problem
     if best.exact or not best.fit.proposes or not (sources := _comparing(best.fit.evidence)):
@@ -66,8 +69,10 @@ def doubt_near_misses(answers: list[Answer], settings: Settings) -> list[Answer]
     mixture, _ = Linker(problem, [*listed, best.fit.nearest, likely], settings.rng).weigh(
         sources, best.believed
     )
-    most = mixture.candidates.totals(mixture.beliefs)[0].astype(np.float32)
-    return [replace(best, most=most), *answers[1:]]
+    believed = np.bincount(best.beliefs.rows, best.beliefs.values, problem.sizes[0]).clip(1e-9)
+    doubted = (believed - mixture.candidates.totals(mixture.beliefs)[0]).clip(0)
+    say = np.sqrt(doubted.sum() / believed.sum())
+    return [replace(best, upheld=(1 - say * doubted / believed).astype(np.float32)), *answers[1:]]
 
 
 def _comparing(evidence: Sequence[Evidence]) -> list[Evidence]:

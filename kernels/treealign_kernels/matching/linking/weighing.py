@@ -47,11 +47,11 @@ def combined(candidates: Candidates, said: Floats32) -> tuple[Floats, Floats]:
 
 
 def _logistic_weights(differences: Floats) -> Floats:
-    """Fit by Newton's method. No weight is negative, since no source can prefer unlike values."""
+    """Fit by Newton's method. The weights are scaled to run up to 1, and none may be negative."""
     count, size = differences.shape
     weights = np.zeros(size)
     for _ in range(NEWTON_STEPS):
         missed = 1 / (1 + np.exp((differences @ weights).clip(-50, 50)))
         curvature = (differences.T * missed * (1 - missed)) @ differences / count + RIDGE * np.eye(size)
         weights += np.linalg.solve(curvature, missed @ differences / count - RIDGE * weights)
-    return weights.clip(0) if weights.max() > 0 else np.ones(size)
+    return weights.clip(0) / weights.max() if weights.max() > 0 else np.ones(size)
