@@ -9,6 +9,7 @@ from ...arrays import Ints
 from ..answer import Answer, Settings
 from ..model.beliefs import Beliefs
 from ..model.evidence.evidence import Evidence
+from ..model.evidence.fields import joined_fields
 from ..model.evidence.nearest import nearest_pairs
 from ..model.fit import MOST_LEARNT, first_fit
 from ..model.problem import Problem
@@ -65,12 +66,18 @@ def doubt_near_misses(answers: list[Answer], settings: Settings) -> list[Answer]
     if best.exact or not best.fit.proposes or not (sources := _comparing(best.fit.evidence)):
         return answers
     listed = [source.listing.pairs for source in best.fit.evidence if source.listing]
-    likely = np.column_stack(best.likely()[:2])
-    mixture, _ = Linker(problem, [*listed, best.fit.nearest, likely], settings.rng).weigh(
-        sources, best.believed
-    )
-    believed = np.bincount(best.beliefs.rows, best.beliefs.values, problem.sizes[0]).clip(1e-9)
-    doubted = (believed - mixture.candidates.totals(mixture.beliefs)[0]).clip(0)
+    pairs = np.vstack([*listed, best.fit.nearest, np.column_stack(best.likely()[:2])])
+    fields = joined_fields([source.fields for source in sources if source.fields])
+    described = [
+        codes.max(1) >= 0 for codes in (fields.code_a, fields.code_b)
+    ]  # the others have no near misses
+    linker = Linker(problem, [pairs[described[0][pairs[:, 0]] & described[1][pairs[:, 1]]]], settings.rng)
+    if not len(linker.candidates.rows):
+        return answers
+    mixture, _ = linker.weigh(sources, best.believed)
+    judged = best.beliefs.select(described[0][best.beliefs.rows] & described[1][best.beliefs.cols])
+    believed = np.bincount(judged.rows, judged.values, problem.sizes[0]) + 1e-9
+    doubted = (believed - 1e-9 - mixture.candidates.totals(mixture.beliefs)[0]).clip(0)
     say = np.sqrt(doubted.sum() / believed.sum())
     return [replace(best, upheld=(1 - say * doubted / believed).astype(np.float32)), *answers[1:]]
 
@@ -82,9 +89,7 @@ def _comparing(evidence: Sequence[Evidence]) -> list[Evidence]:
 
 def _proposed(problem: Problem, sources: Sequence[Evidence], rng: np.random.Generator) -> list[Ints]:
     """Return the listed pairs, and the nearest of each vertex of either graph by all sources together."""
-    proposed = [
-        source.listing.pairs for source in (*problem.evidence,) if source.listing and not source.serial
-    ]
+    proposed = [source.listing.pairs for source in problem.evidence if source.listing and not source.serial]
     if len(sources) > 1 or not all(source.listing for source in sources):
         fields, alike = [source.fields for source in sources if source.fields], [1.0] * len(sources)
         proposed += [
