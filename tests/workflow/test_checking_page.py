@@ -65,7 +65,8 @@ def tab(browser, tmp_path):
     """In either browser, a tab can also `download` a file and open a `new_tab`."""
     if isinstance(browser, firefox.Firefox):
         browser.faults.clear()
-        yield browser.new_tab()
+        yield (page := browser.new_tab())
+        page.evaluate("localStorage.clear()")
         assert not browser.faults
         return
     with chromium.watched_page(browser) as page:
@@ -239,10 +240,8 @@ def test_the_page_gives_reasons_and_asks_for_the_true_partner(tab, tmp_path):
     result = anatomy(basis="evidence", forbidden=[(1, 9)])
     show(tab, result, tmp_path / "page.html")
     assert "paired by name and synonyms; the edges do not confirm it" in text(tab, "#basis")
-    assert (
-        "b4 (Kidney_Artery) takes 0.600 and would keep 1 edge, but went to a4; b7 takes 0.100. The remaining 0.170"
-        in text(tab, "#competition")
-    )
+    assert "b4 (Kidney_Artery) takes 0.600 and would keep 1 edge, but went to a4" in text(tab, "#competition")
+    assert "b7 takes 0.100. The remaining 0.170" in text(tab, "#competition")
     assert "In A, a5 (left renal artery) competes" in text(tab, "#competition")
 
     for typed, found in (("artery renal", ["a2", "a5"]), ("cerebrum", ["a9"]), ("xiphisternum", ["a1"])):
@@ -284,7 +283,7 @@ def test_two_tables_are_shown_as_records(tab, tmp_path):
     assert rows(tab, "records") == [["title", "amber birch", "AMBER BIRCH"]]
     mark(tab, "#marking", 0, len(titles) - 1, "wrong")
     await_text(tab, "#candidates", "Which is the true partner of a0")
-    assert "records are paired by title." in text(tab, "#basis") and "BIRCH" in text(tab, "#candidates")
+    assert "records are paired by title." in text(tab, "#basis") and "has words in common" in text(tab, "#candidates")
     assert not re.search("(?i)edge|neighbour|vert(ex|ices)", text(tab, "body"))
     assert not tab.evaluate("!!document.querySelector('svg')")
 
