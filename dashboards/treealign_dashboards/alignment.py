@@ -54,6 +54,7 @@ class Side(NamedTuple):
     weights: np.ndarray | None  # (edges,)
     names: Sequence[str]  # of the vertices, or none
     values: Values
+    kinds: np.ndarray | None = None  # 1 or 2 for each vertex of a bipartite graph. Two kinds may share a label
 
 
 class Accuracy(NamedTuple):
@@ -175,6 +176,7 @@ def _packed_side(side: Side) -> dict[str, str]:
         "types": pack_numbers(np.zeros(0) if side.types is None else side.types[order]),
         "type-names": pack_texts(side.type_names),
         "names": pack_texts(side.names),
+        "kinds": pack_numbers(np.zeros(0) if side.kinds is None else side.kinds),
         "titles": pack_texts(side.values.titles),
         "value-counts": pack_numbers(np.bincount(side.values.vertices)),
         "value-columns": pack_numbers(side.values.columns),

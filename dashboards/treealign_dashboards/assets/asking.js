@@ -32,7 +32,7 @@ async function offersFor(data, a, shown = -1) {
   const list = html("ol", {}), status = html("p", { class: "hint", role: "status" });
   const update = () => {
     const typed = folded(field.value.trim()), found = [];
-    if (typed) for (let b = 0; b < data.owners.length; b++) if (data.b.has(b, typed)) found.push(b);
+    if (typed) for (let b = 0; b < data.owners.length; b++) if (ofOneKind(data, a, b) && data.b.has(b, typed)) found.push(b);
     const listed = !typed ? offers : ordered(found, (b) => (data.b.labels[b] === field.value.trim() ? 0 : 1 + searchRank(data.b, b, typed)))
       .slice(0, MOST_FOUND).map((b) => candidates.find((one) => one.b === b) ?? { b });
     list.replaceChildren(...listed.map((offer) => offerItem(data, a, offer, shown, typed)));

@@ -3,6 +3,9 @@
 const MOST_SUGGESTED = 3; // for each reason
 const MOST_WORDS = 8; // of a name, that are looked up; each costs a pass over B
 
+// The two sides of a bipartite graph never match each other.
+const ofOneKind = (data, a, b) => data.a.kinds[a] === data.b.kinds[b];
+
 const runnersUp = once(async () => {
   const [counts, partners, chances] = await Promise.all(["counts", "partners", "chances"].map((part) => numbers(`other-${part}`)));
   return { start: startsOf(counts), partners, chances };
@@ -52,7 +55,7 @@ async function suggestionsFor(data, a, offered) {
     [wordsSharedWith(data, a), () => "has words in common"],
     [kept, (b) => `would keep ${several(kept.get(b), "edge")}`],
   ]) {
-    const open = [...merits].filter(([b]) => !seen.has(b) && !data.forbidden.has(pairKey(a, b)));
+    const open = [...merits].filter(([b]) => !seen.has(b) && ofOneKind(data, a, b) && !data.forbidden.has(pairKey(a, b)));
     const merit = ([b, value]) => value + (data.owners[b] < 0) / 2; // of equals, one without a partner is likelier
     for (const [b] of open.sort((one, other) => merit(other) - merit(one)).slice(0, MOST_SUGGESTED)) {
       found.push({ b, reason: reason(b) });

@@ -35,7 +35,7 @@ async function showPair(data, a, b = data.partners[a]) {
   ]);
   if (choice !== chosen) return;
   for (const [side, vertex] of Object.entries({ a, b })) {
-    const heading = vertex < 0 ? [html("i", {}, "no partner")] : [html("bdi", {}, data[side].labels[vertex]), data[side].name(vertex)];
+    const heading = vertex < 0 ? [html("i", {}, "no partner")] : [html("bdi", {}, data[side].labels[vertex]), data[side].kindTag(vertex), data[side].name(vertex)];
     byId(`chosen-${side}`).replaceChildren(...heading);
     byId(`chosen-${side}`).scrollTop = 0;
   }

@@ -10,11 +10,12 @@ function csvCell(text) {
 function csvHeader(data) {
   let stem = "";
   while (data.a.labels.includes(`${stem}a`) && data.b.labels.includes(`${stem}b`)) stem += "label_";
-  return `${stem}a,${stem}b\n`;
+  return [`${stem}a`, `${stem}b`, ...(data.a.kinds.length ? ["side"] : [])];
 }
 
 function pairsAsCsv(data, pairs) {
-  return csvHeader(data) + pairs.map(({ a, b }) => `${csvCell(data.a.labels[a])},${csvCell(data.b.labels[b])}\n`).join("");
+  const rows = pairs.map(({ a, b }) => [csvCell(data.a.labels[a]), csvCell(data.b.labels[b]), ...data.a.kinds.subarray(a, a + 1)]);
+  return [csvHeader(data), ...rows].map((cells) => `${cells.join(",")}\n`).join("");
 }
 
 function download(data, verdict, name) {

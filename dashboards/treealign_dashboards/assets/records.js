@@ -3,7 +3,7 @@
 const LEAST_LIKENESS = 0.2; // of two spellings; unrelated words share about this much
 
 // One graph's labels, with `cells(v)`: a vertex's attributes as {title, text}. Those, and any search, need
-// `unpackRecords()` first.
+// `unpackRecords()` first. In a bipartite graph `kinds` has each vertex's side, which is shown with its label.
 async function labelsAndRecords(key) {
   let values, start, columns;
   const unpackRecords = once(async () => {
@@ -16,8 +16,12 @@ async function labelsAndRecords(key) {
   };
   const cells = (v) => (start[v] < start[v + 1] ? values.slice(start[v], start[v + 1]) : [])
     .map((text, k) => ({ title: titles[columns[start[v] + k]], text }));
-  const [labelled, titles] = await Promise.all([vertexLabels(key, SETTINGS.beginnings[key], moreLines), texts(`${key}-titles`)]);
-  return { ...labelled, titles, cells, unpackRecords };
+  const [labelled, titles, kinds] = await Promise.all([
+    vertexLabels(key, SETTINGS.beginnings[key], moreLines), texts(`${key}-titles`), numbers(`${key}-kinds`),
+  ]);
+  const kindTag = (v) => (kinds.length ? html("span", { class: "kind" }, ` side ${kinds[v]}`) : "");
+  const short = kinds.length ? (v) => html("span", {}, labelled.short(v), kindTag(v)) : labelled.short;
+  return { ...labelled, short, kinds, kindTag, titles, cells, unpackRecords };
 }
 
 const unpackBothRecords = (data) => Promise.all([data.a.unpackRecords(), data.b.unpackRecords()]);

@@ -1,6 +1,7 @@
 """Write the HTML page about an alignment of two graphs."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -66,7 +67,7 @@ def write_page(path: Path, outcome: Outcome, truth: Ints | None = None, tested: 
         forbidden=record.forbidden,
         terms=record.terms,
         transform=record.transform,
-        options=record.options,
+        options=_options(record),
         changes=None
         if before is None
         else np.column_stack((np.arange(len(before)), before))[before != partner],
@@ -74,6 +75,13 @@ def write_page(path: Path, outcome: Outcome, truth: Ints | None = None, tested: 
         accuracy=accuracy,
     )
     write_whole(path, alignment_page(view).encode(errors="replace"), "--report")
+
+
+def _options(record: Record) -> dict[str, Any]:
+    """Two tables are recorded as their own attributes, which is no option that the user gave."""
+    names = [file.name for file in record.files[:2] if file]
+    tables = not len(record.a.graph.edges) and (not names or names == record.options.get("attributes"))
+    return {name: value for name, value in record.options.items() if not (tables and name == "attributes")}
 
 
 def _disputed(record: Record) -> Ints:
