@@ -44,7 +44,7 @@ async function offersFor(data, a, shown = -1) {
   update();
   const heading = asking
     ? [html("h3", {}, "Which is the true partner of ", ...inSentence(data.a, a), "?"), hint(`Mark it ✓.${ruledOut.length ? " If it has none, or you do not know it, your ✗ still counts." : ""}`)]
-    : [html("h3", {}, "Candidates")];
+    : [html("h3", {}, offers.length ? "Candidates" : "Compare with another")];
   return html("div", { class: `offers${asking ? " asking" : ""}` }, ...heading, field, list, status);
 }
 

@@ -39,7 +39,7 @@ async function edgesKeptBy(data, a) {
 // For each vertex of B that has words of a's name, the sum of ln(vertices / those with the word).
 function wordsSharedWith(data, a) {
   const sums = new Map(), words = new Set(wordsIn(data.a.names[a] || data.a.cells(a).map(({ text }) => text).join(" ")));
-  for (const word of [...words].filter((one) => one.length > 2).slice(0, MOST_WORDS)) {
+  for (const word of [...words].filter((one) => one.length > 2 && /\p{L}/u.test(one)).slice(0, MOST_WORDS)) {
     const all = data.b.searched(), holders = [];
     for (let b = 0; b < all.length; b++) if (all[b].includes(word)) holders.push(b);
     if (2 * holders.length > all.length) continue;

@@ -2,22 +2,27 @@
 
 const VERDICTS = ["right", "wrong"];
 
-// Marks are the reader's work, so none goes unasked without a way back.
-function offerUndo(removed, ...message) {
-  const close = () => byId("undo").replaceChildren();
-  if (!removed.length) return close();
-  byId("undo").replaceChildren(html("span", {}, ...message), button("Undo", () => { marks.add(removed); close(); }), button("Close", close));
+const pairInWords = (data, { a, b }) => [data.a.short(a), " with ", data.b.short(b)];
+const givenInWords = (data, given) => [given.verdict === "right" ? "the seed " : "the forbidden pair ", ...pairInWords(data, given)];
+
+const closeUndo = () => byId("undo").replaceChildren();
+
+// Marks and seeds are the reader's work, so none is replaced without a word and a way back.
+function offerUndo(undo, ...message) {
+  byId("undo").replaceChildren(html("span", {}, ...message), button("Undo", () => { undo(); closeUndo(); }), button("Close", closeUndo));
 }
 
 function setMark(data, a, b, verdict) {
-  const isOwn = (mark) => mark.a === a && mark.b === b;
+  const own = { a, b, verdict, known: SETTINGS.known }, isOwn = (mark) => mark.a === a && mark.b === b;
+  closeUndo();
   if (!verdict) return void marks.change(isOwn);
-  const removed = marks.add([{ a, b, verdict, known: SETTINGS.known }]).filter((mark) => !isOwn(mark));
-  offerUndo(removed, `A ${VERTEX} has one partner, so this replaces your ✓ on `,
-    ...removed.flatMap((mark, k) => [k ? " and on " : "", ...pairInWords(data, mark)]), ".");
+  const removed = marks.add([own]), replaced = [
+    ...removed.filter((mark) => !isOwn(mark)).map((mark) => ["your ✓ on ", ...pairInWords(data, mark)]),
+    ...conflictsOf(data, own).map((given) => givenInWords(data, given)),
+  ];
+  if (!replaced.length) return;
+  offerUndo(() => marks.change(isOwn, removed), "This replaces ", ...replaced.flatMap((words, k) => [k ? ", and " : "", ...words]), ".");
 }
-
-const pairInWords = (data, { a, b }) => [data.a.short(a), " with ", data.b.short(b)];
 
 // `onWrong` is called with the box, after a ✗.
 function markBoxes(data, a, b, onWrong = () => {}) {
@@ -45,9 +50,8 @@ function namedPartner(data, a, line = html("small", { class: "kept", "data-named
 
 function conflictNotes(data, mark) {
   const held = isHeldBack(data, mark);
-  const notes = conflictsOf(data, mark).map((given) => warning(
-    held ? "Left out: it contradicts the " : "Replaces the ",
-    given.verdict === "right" ? "seed " : "forbidden pair ", ...pairInWords(data, given), "."));
+  const notes = conflictsOf(data, mark).map((given) =>
+    warning(held ? "Left out: it contradicts " : "Replaces ", ...givenInWords(data, given), "."));
   return held ? [...notes, button("Use my mark", () => setMark(data, mark.a, mark.b, mark.verdict))] : notes;
 }
 
@@ -86,8 +90,8 @@ function startMarks(data) {
   byId("download-wrong").addEventListener("click", () => download(data, "wrong", "forbidden.csv"));
   byId("clear-marks").addEventListener("click", () => {
     const removed = marks.change(() => true);
-    offerUndo(removed, `Cleared ${several(removed.length, "mark")}.`);
-    byId("undo").querySelector("button")?.focus();
+    offerUndo(() => marks.add(removed), `Cleared ${several(removed.length, "mark")}.`);
+    byId("undo").querySelector("button").focus();
   });
   marks.watch(() => {
     showMarks(data);

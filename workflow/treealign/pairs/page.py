@@ -16,7 +16,7 @@ from treealign_dashboards.alignment import (
 )
 from treealign_kernels.arrays import Ints
 from treealign_kernels.graph.chance import kept_edges
-from treealign_kernels.matching.method import Beliefs, pair_codes
+from treealign_kernels.matching.method import pair_codes
 
 from ..inputs.labelled import LabelledGraph
 from ..outputs import check_output_file, write_whole
@@ -95,16 +95,17 @@ def _runners_up(record: Record) -> RunnersUp:
     Unlike in the CSV, one may be likelier than the partner, if another vertex won it. The page has to say
     where the rest of a probability goes.
     """
-    rows, places = np.nonzero(record.partners[:, 1:] >= 0)
-    asked = Beliefs(rows, record.partners[rows, places + 1], record.chances[rows, places + 1])
-    fainter = asked.select(~np.isin(pair_codes(*asked[:2]), pair_codes(*record.beliefs[:2])))
-    others = Beliefs(*map(np.concatenate, zip(record.beliefs, fainter, strict=True)))
-    others = others.select(record.partners[others.rows, 0] != others.cols)
-    others = others.select(np.lexsort((-others.values, others.rows)))
-    place = np.arange(len(others.rows)) - np.searchsorted(others.rows, others.rows)
-    rows, cols, values = others.select(place < MOST_RUNNERS_UP)
-    counts = np.bincount(rows, minlength=len(record.partners))
-    return RunnersUp(counts, cols, np.minimum(values, 1 - record.chances[rows, 0]))
+    beliefs, (rows, places) = record.beliefs, np.nonzero(record.partners[:, 1:] >= 0)
+    asked = rows, record.partners[rows, places + 1], record.chances[rows, places + 1]
+    fainter = ~np.isin(pair_codes(*asked[:2]), pair_codes(*beliefs[:2]))
+    a, b, chance = (np.append(held, more[fainter]) for held, more in zip(beliefs, asked, strict=True))
+    order = np.lexsort((-chance, a))
+    order = order[record.partners[a[order], 0] != b[order]]
+    order = order[np.arange(len(order)) - np.searchsorted(a[order], a[order]) < MOST_RUNNERS_UP]
+    a, b, chance = a[order], b[order], chance[order]
+    return RunnersUp(
+        np.bincount(a, minlength=record.a.graph.n), b, np.minimum(chance, 1 - record.chances[a, 0])
+    )
 
 
 def _side(
