@@ -22,7 +22,7 @@ from .starts.catalogue import KINDS, starts_for
 from .starts.earlier import blend, from_earlier
 from .starts.known_pairs import KnownPairs
 from .starts.start import Start, View
-from .verdict import JUDGED_EARLIER, Verdict, judge
+from .verdict import JUDGED_EARLIER, NOTHING_TO_GO_BY, Verdict, judge
 
 Stage = Callable[[Answer, Settings], Answer]  # gives its answer back if it has nothing to do
 Joint = Callable[[list[Answer], Settings], list[Answer]]  # works on the best answer and its rivals together
@@ -95,7 +95,7 @@ class Search:
                 self.best = Judged(known, [linked[0]], linked[1])
         if not self.best:
             nothing = Answer(problem, NO_BELIEFS, nobody_alone(problem), first_fit(problem, (), settings.rng))
-            return Judged(known, [nothing], judge(run_of(nothing)))
+            return Judged(known, [nothing], judge(run_of(nothing)) if problem.has_edges else NOTHING_TO_GO_BY)
         return self.best
 
     def _is_worth_trying(self, start: Start) -> bool:

@@ -13,11 +13,14 @@ import numpy as np
 
 from ....arrays import Floats, Floats32, Ints, Whole
 from .evidence import Evidence, Posed
-from .fields import BINS, Fields, distance_bins, one_field
+from .fields import BINS, Fields, distance_bins, one_field, squared_distances
 
 MOST_STRANGERS = 100_000  # the most random pairs that are drawn; rarer bins of distance are not told apart
 PRIOR_PAIRS = 10  # the first guess counts as this many believed pairs
 RAREST = 0.02  # a value is taken to have at least this many strangers, since even keys are mistyped or reused
+MOST_PARTNERS, NEARNESS_SAMPLE = 2000, 20_000  # pairs, for a median and for a distribution of distances
+TAIL = 10  # below the distance of so many sampled strangers, their share is extrapolated
+RAREST_NEARNESS = 1e-12  # a share of strangers; float32 tells no nearer values apart
 SMOOTHING = np.array([0.25, 0.5, 0.25])  # the weights that average a bin with its two neighbours
 
 
@@ -53,6 +56,7 @@ class Likeness(Evidence):
         )
         self.fields = one_field(given.codes)
         nobody = np.empty(0, np.int64)
+        self.partners: tuple[Whole, Whole] = nobody, nobody
         if given.vectors:
             some = (
                 side[rows[: count // 10 + 1]]
@@ -67,7 +71,27 @@ class Likeness(Evidence):
         if self.given.columns:
             fitted._place(rows[both], cols[both])
         fitted._weigh(rows[both], cols[both])
+        fitted.partners = rows[both], cols[both]
         return fitted
+
+    def likeness(self, rows: Whole, cols: Whole) -> Floats32:
+        """Return -ln(F + F₀). F is the share of strangers that are as near, and F₀ the partners' median F.
+
+        The histogram would not do. It makes ties, and once it is fitted to the nearest pairs, it sets them apart.
+        """
+        some = slice(None, None, len(self.partners[0]) // MOST_PARTNERS + 1)
+        usual = self._as_near(*(ends[some] for ends in self.partners))
+        shares = self._as_near(rows, cols) + (np.median(usual) if len(usual) else 0.0)
+        return self._where_present(rows, cols, -np.log(shares).astype(np.float32))
+
+    def _as_near(self, rows: Whole, cols: Whole) -> Floats:
+        ours, theirs = self.given.codes
+        equal = np.sqrt(self.shares[0] * self.shares[1]) * (1 - self.own_part) + 1e-12
+        unequal: Floats | float = 1.0
+        if self.given.vectors:
+            sample = squared_distances(self.fields, *(side[:NEARNESS_SAMPLE] for side in self.strangers))
+            unequal = _share_below(squared_distances(self.fields, rows, cols), sample)
+        return np.where(ours[rows] == theirs[cols], equal[ours[rows]], unequal)
 
     def _place(self, rows: Whole, cols: Whole) -> None:
         """Scale the vectors so that strangers are 1 apart. A column counts as in a Gaussian ratio."""
@@ -108,6 +132,17 @@ def _own_part(counts: Sequence[Floats]) -> Floats:
     once, twice = (sum(np.count_nonzero(np.isclose(side, times)) for side in counts) for times in (1, 2))
     unseen = np.clip((2 * twice + 1) / (once + 1), RAREST, 1)
     return (1 - unseen) / np.sqrt(counts[0] * counts[1]).clip(1)
+
+
+def _share_below(squares: Floats32, sample: Floats32) -> Floats:
+    """Return the share of the sample that is at most each value. Its lower tail is taken as a power law."""
+    logs, sample = np.log(squares + 1e-30), np.sort(np.log(sample + 1e-30))
+    places = np.unique(np.geomspace(min(TAIL, len(sample) // 4), len(sample), 24).astype(int)) - 1
+    knots = np.unique(sample[places])
+    heights = np.log(np.searchsorted(sample, knots, "right") / len(sample))
+    inner = min(len(knots) - 1, 4)
+    power = (heights[inner] - heights[0]) / (knots[inner] - knots[0]) if inner else 0.0
+    return np.exp(np.interp(logs, knots, heights) + power * (logs - knots[0]).clip(max=0)).clip(RAREST_NEARNESS)
 
 
 def smoothed(counts: np.ndarray) -> Floats:

@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ....arrays import Floats, Whole
+from ....arrays import Floats, Floats32, Whole
 from .attributes import Attribute, Likeness
 from .evidence import Evidence, Posed
 from .fields import Fields
@@ -20,6 +20,7 @@ from .serials import is_serial
 KNOTS = 9  # the knots of the rising broken line that converts A's numbers to B's
 FEWEST = 12  # no conversion is learnt from fewer pairs than this
 PLAINLY_EQUAL = 0.8  # no conversion is sought if this share of the believed pairs have equal values
+RANK_BLOCK = 16  # values that share a knot of the ranks; within it they lie about as at random
 APART = 1.95  # two samples of one law exceed this Kolmogorov–Smirnov statistic once in a thousand
 
 
@@ -74,7 +75,7 @@ class Convertible(Evidence):
         self.name, self.convert, self.cost = as_given.name, convert, cost
         self.as_given = Likeness(as_given, rng)
         self.first = self.as_given if first is as_given else Likeness(first, rng)
-        self.fields = self.first.fields
+        self.reading, self.fields = self.first, self.first.fields
 
     def refit(self, rows: Whole, cols: Whole) -> Self:
         (ours, theirs), fitted = self.as_given.given.codes, copy.copy(self)
@@ -85,8 +86,11 @@ class Convertible(Evidence):
             converted = Likeness(self.convert(rows, cols), np.random.default_rng(0)).refit(rows, cols)
             gain = converted.log_ratios(rows, cols).sum() - best.log_ratios(rows, cols).sum()
             best = converted if gain > self.cost * (self.first is self.as_given) else best
-        fitted.fields = best.fields
+        fitted.reading, fitted.fields = best, best.fields
         return fitted
+
+    def likeness(self, rows: Whole, cols: Whole) -> Floats32:
+        return self.reading.likeness(rows, cols)
 
 
 def have_other_units(ours: Floats, theirs: Floats) -> bool:
@@ -101,9 +105,18 @@ def have_other_units(ours: Floats, theirs: Floats) -> bool:
 
 
 def _ranks(values: Floats, among: Floats) -> np.ndarray:
-    """Return the values' ranks in `among` as a column, from 0 to 1, interpolating between its values."""
-    distinct, counts = np.unique(among[~np.isnan(among)], return_counts=True)
-    ranks = np.interp(values, distinct, (counts.cumsum() - counts / 2) / counts.sum())
+    """Return the values' smoothed ranks in `among` as a column, from 0 to 1.
+
+    Exact ranks would hide how near two neighbours are, and would be equal in any two columns of one length.
+    So the knots are the means of blocks of sorted values, and one more lies beyond either end.
+    """
+    rising = np.sort(among[~np.isnan(among)])
+    blocks = max(len(rising) // RANK_BLOCK, min(len(rising), 2))
+    rims = np.linspace(0, len(rising), blocks + 1).astype(int)
+    knots, which = np.unique(np.add.reduceat(rising / len(rising), rims[:-1]) * (len(rising) / np.diff(rims)), return_inverse=True)
+    heights = np.bincount(which, rims[:-1] + rims[1:]) / np.bincount(which) / (2 * len(rising))
+    ends = 2 * rising[0] - knots[0], 2 * rising[-1] - knots[-1]
+    ranks = np.interp(values, np.r_[ends[0], knots, ends[1]], np.r_[0, heights, 1])
     return np.nan_to_num(ranks, nan=0.5).astype(np.float32)[:, None]
 
 

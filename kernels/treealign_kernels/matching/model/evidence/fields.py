@@ -39,12 +39,17 @@ def rough_log2(x: float) -> float:
 
 
 @traceable
-def distance_bin(fields: Fields, f: int, i: int, j: int) -> int:
+def squared_distance(fields: Fields, f: int, i: int, j: int) -> float:
     total, width = splat(0.0), fields.vector_a.shape[1]
     for at in range(fields.start[f], fields.start[f + 1], LANES):
         gap = load(fields.vector_a, i * width + at) - load(fields.vector_b, j * width + at)
         total = multiply_add(gap, gap, total)
-    halvings = math.log2(FARTHEST) - rough_log2(lane_sum(total))
+    return lane_sum(total)
+
+
+@traceable
+def distance_bin(fields: Fields, f: int, i: int, j: int) -> int:
+    halvings = math.log2(FARTHEST) - rough_log2(squared_distance(fields, f, i, j))
     return min(max(int(halvings * BINS_PER_HALVING), 0), BINS - 1)
 
 
@@ -81,6 +86,19 @@ def _bin(fields: Fields, rows: Indices, cols: Indices, bins: np.ndarray) -> None
     for p in range(len(rows)):
         equal = fields.code_a[rows[p], 0] == fields.code_b[cols[p], 0]
         bins[p] = -1 if equal else distance_bin(fields, 0, rows[p], cols[p])
+
+
+def squared_distances(fields: Fields, rows: Whole, cols: Whole) -> Floats32:
+    """Return each pair's squared distance in the first field."""
+    squares = np.empty(len(rows), np.float32)
+    _square(fields, rows.astype(np.int32), cols.astype(np.int32), squares)
+    return squares
+
+
+@hot_entry
+def _square(fields: Fields, rows: Indices, cols: Indices, squares: Floats32) -> None:
+    for p in range(len(rows)):
+        squares[p] = squared_distance(fields, 0, rows[p], cols[p])
 
 
 def joined_fields(several: Sequence[Fields]) -> Fields:
