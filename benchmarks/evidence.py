@@ -16,6 +16,7 @@ import pandas as pd
 from scipy.sparse import csr_matrix
 from scipy.spatial import KDTree
 
+import records
 import treealign as ta
 from cases import Given, real_pair
 from timing import publish, table
@@ -126,6 +127,31 @@ def proteins(folder: Path) -> str:
     return table(["napabench-2", "Pairs right", "Share of those made", "Time"], rows)
 
 
+def tables_of_records(pairs: Path) -> str:
+    """Two shops' products, as tables and with an edge from each product to its brand."""
+    rows = []
+    for name in ("abt-buy", "amazon-google"):
+        a, b = (pd.read_csv(pairs / name / f"{side}.csv.gz", index_col=0) for side in "ab")
+        truth = pd.read_csv(pairs / name / "truth.csv", index_col=0).iloc[:, 0].reindex(a.index)
+        found = records.run(records.Tables(a, b, b.index.get_indexer(truth)))
+        rows.append([name, f"{found.f1:.3f}", f"{found.plain:.3f}", _sure(found.sure, found.sure_and_wrong)])
+    for name in ("abt-buy-brands", "abt-buy-disjoint"):
+        given = real_pair(pairs / name, "directions, attributes")
+        result, products = timed(given)[0], set(given.options["attributes"][0].index)
+        truth = {i: j for i, j in given.truth if i in products}
+        said = [
+            (result.probability[i], truth.get(i) == j) for i, j in result.mapping.items() if i in products
+        ]
+        likely, sure = ([right for chance, right in said if chance >= least] for least in (0.5, 0.9))
+        f1 = f"{2 * sum(likely) / (len(likely) + len(truth)):.3f}" if truth else ""
+        rows.append([name, f1, "", _sure(len(sure), sure.count(False))])
+    return table(["Products", "F1 at ½", "The script's best F1", "Wrong among the pairs at 0.9"], rows)
+
+
+def _sure(count: int, wrong: int) -> str:
+    return f"{wrong:,} of {count:,}"
+
+
 def many_names(n: int) -> str:
     """First and last names from two skewed pools. Half of B's have lost a letter."""
     rng, (a, b, truth) = np.random.default_rng(0), ta.correlated_er(n, 3, 0.6, 0)
@@ -166,4 +192,5 @@ if __name__ == "__main__":
     else:
         header = ["Pair", "Fraction right", "F1 at ½", "Among test entities", "The script's best F1", "Time"]
         real = table(header, real_rows(options.pairs, options.text_model))
-        publish(PAGE, "real", f"{real}\n\n{proteins(options.pairs / 'napabench-2')}", options.write)
+        parts = real, proteins(options.pairs / "napabench-2"), tables_of_records(options.pairs)
+        publish(PAGE, "real", "\n\n".join(parts), options.write)

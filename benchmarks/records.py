@@ -1,11 +1,14 @@
 """Made-up tables of records, with look-alikes and a partial overlap, and the script that a user would write."""
 
+import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
+
+import treealign as ta
 
 Generator = np.random.Generator
 SYLLABLES = np.array(
@@ -123,3 +126,28 @@ def f1_from(
     """Return the F1 of the pairs whose value is at least `least`, for each such threshold."""
     taken = (partner >= 0) & (value >= np.atleast_1d(least)[:, None])
     return 2 * (taken & (partner == truth)).sum(1) / (taken.sum(1) + (truth >= 0).sum()).clip(1)
+
+
+class Outcome(NamedTuple):
+    significant: bool
+    sure: int  # pairs of probability 0.9 or more
+    sure_and_wrong: int
+    f1: float  # at probability ½
+    plain: float  # the script's F1, at its best threshold and on the better of all columns and the first
+
+
+def run(tables: Tables) -> Outcome:
+    a, b, truth = tables
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        result = ta.align_tables(a.rename_axis("id"), b.rename_axis("id"), threads=1)
+    partner = b.index.get_indexer([result.mapping.get(label) for label in a.index])
+    probability = np.array([result.probability.get(label, 0) for label in a.index])
+    scripts = (by_letters(a.iloc[:, :width], b.iloc[:, :width]) for width in (1, None))
+    return Outcome(
+        result.significant,
+        int(np.sum(probability >= 0.9)),
+        int(np.sum((probability >= 0.9) & (partner != truth))),
+        float(f1_from(0.5, partner, probability, truth)[0]),
+        max(float(f1_from(np.unique(script[1]), *script, truth).max()) for script in scripts),
+    )

@@ -21,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+import records
 from changes import CHANGES
 from families import RANDOM, REPEATING, SYMMETRIC, Family, Generator
 from thresholds import THRESHOLDS
@@ -30,7 +31,12 @@ from trials import Outcome, run
 
 PAGE = Path(__file__).parents[1] / "docs" / "accuracy.md"
 FAMILIES = RANDOM | REPEATING | SYMMETRIC
-SIZES = {"changes": (200, 300, 500), "copies": (150, 600, 2500), "verdicts": (60, 120, 250)}
+SIZES = {
+    "changes": (200, 300, 500),
+    "copies": (150, 600, 2500),
+    "verdicts": (60, 120, 250),
+    "records": (40, 150, 600),
+}
 NEAR_COPIES = (
     "one edge moved",
     "one edge less",
@@ -176,6 +182,27 @@ def check_threshold(seed: int, name: str, turn: int) -> list[Finding]:
     return [_finding(JUMP, name, failed, detail)]
 
 
+def check_records(seed: int, kind: str, turn: int) -> list[Finding]:
+    """Align two tables that share some of their records, and two that share none."""
+    findings = []
+    for related in (False, True):
+        rng = stream(seed, "records", kind, turn, related)
+        n, noise = int(rng.choice(SIZES["records"])), rng.uniform(0.05, 0.25)
+        shared = round(n * rng.uniform(0.3, 1)) * related
+        tables = records.draw(kind, (n, round(n * rng.uniform(1, 2))), shared, noise, rng)
+        found, what = records.run(tables), f"turn {turn}, n = {n}, {shared} shared, noise {noise:.2f}"
+        findings.append(Finding(SURE_AND_WRONG, kind, found.sure, found.sure_and_wrong, what))
+        if not related:
+            findings.append(_finding(FALSE_ALARM, kind, found.significant, what))
+            continue
+        detail = f"{what}: the script's best F1 is {found.plain:.2f} against {found.f1:.2f}"
+        findings += [
+            _finding(MISSED, kind, not found.significant, what),
+            _finding(BEATEN, kind, found.significant and found.plain > found.f1 + COSTLY, detail),
+        ]
+    return findings
+
+
 def _is_sparse(family: Family) -> bool:
     return family.scale == 1
 
@@ -185,6 +212,7 @@ CHECKS: dict[str, tuple[Callable[[int, str, int], list[Finding]], list[str], int
     "changes": (check_changes, [*RANDOM, *REPEATING], 1),
     "copies": (check_copies, [name for name, family in FAMILIES.items() if _is_sparse(family)], 1),
     "thresholds": (check_threshold, list(THRESHOLDS), 2),
+    "records": (check_records, list(records.KINDS), 34),
     "verdicts": (check_verdicts, list(RANDOM), 34),  # so that one false alarm in a family is under 3%
 }
 

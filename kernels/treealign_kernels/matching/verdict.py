@@ -60,7 +60,9 @@ class Verdict:
 
 
 JUDGED_EARLIER = Verdict(True, math.nan, (), "It goes on from an earlier result, which was significant.")
-NOTHING_TO_GO_BY = Verdict(False, math.nan, (), "There are no edges, and no evidence that tells vertices apart.")
+NOTHING_TO_GO_BY = Verdict(
+    False, math.nan, (), "There are no edges, and no evidence that tells vertices apart."
+)
 
 
 class Run(NamedTuple):

@@ -3,9 +3,9 @@
 **Leads.** Under chance, the lead of a vertex's best pair over its runner-up has the law of `NearMisses`. If k
 of n vertices have a lead whose chance is u or less, k is held against a Poisson count of mean n · u^LEEWAY.
 
-**Equal values.** A small table has too few runners-up for that. But if a value occurs just twice by chance,
+**Equal texts.** A small table has too few runners-up for that. But if a text occurs just twice by chance,
 it is as likely to be twice in one table as once in each. So the values that are once in each are held against
-a binomial count.
+a binomial count. Numbers are not tested so, since ids meet by chance although they never repeat.
 """
 
 import math
@@ -15,6 +15,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..model.evidence.evidence import Evidence
+from ..model.evidence.similarity import Similarity
 from ..verdict import Verdict
 
 LEEWAY = 0.85  # the hazard of real near misses can be so much lower than the one that was learnt
@@ -34,11 +35,12 @@ def judge_evidence(by_chance: Floats, sources: Sequence[Evidence]) -> Verdict:
             f"{count:,} pairs stand out from their near misses as only about {expected:,.1f} would by chance."
         )
         return Verdict(True, surprise - NEEDED, (), reason)
-    for source in sources:
+    texts = [source for source in sources if isinstance(source, Similarity)]
+    for source in texts:
         chance, across, within = _equal_values(source)
-        if chance < EQUAL_LEVEL / len(sources):
+        if chance < EQUAL_LEVEL / len(texts):
             reason = f"{across:,} values of {source.name} are once on each side, and {within:,} twice on one."
-            return Verdict(True, math.log(EQUAL_LEVEL / len(sources) / max(chance, 1e-300)), (), reason)
+            return Verdict(True, math.log(EQUAL_LEVEL / len(texts) / max(chance, 1e-300)), (), reason)
     reason = "The best pairs stand out from their near misses hardly more than in unrelated data."
     return Verdict(False, surprise - NEEDED, (), reason)
 
@@ -50,16 +52,17 @@ def _leads(by_chance: Floats) -> tuple[float, int, float]:
     """
     counts = np.arange(1, len(by_chance) + 1)
     means = np.minimum(len(counts) * np.sort(by_chance).clip(1e-12) ** LEEWAY, counts)
-    surprises = (counts * np.log(counts / means) - counts + means) * (counts >= min(FEWEST_LEADS, len(counts)))
+    surprises = (counts * np.log(counts / means) - counts + means) * (
+        counts >= min(FEWEST_LEADS, len(counts))
+    )
     best = int(surprises.argmax())
     return float(surprises[best]), best + 1, float(means[best])
 
 
-def _equal_values(source: Evidence) -> tuple[float, int, int]:
+def _equal_values(source: Similarity) -> tuple[float, int, int]:
     """Return the chance of so many values once on each side, their number, and that of those twice on one."""
     from scipy.special import bdtrc
 
-    assert source.fields
     sides = [codes[codes >= 0] for codes in (source.fields.code_a, source.fields.code_b)]
     ours, theirs = (np.bincount(side, minlength=max(map(np.max, sides)) + 1) for side in sides)
     across = np.count_nonzero((ours == 1) & (theirs == 1))

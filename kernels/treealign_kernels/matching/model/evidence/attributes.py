@@ -19,6 +19,7 @@ MOST_STRANGERS = 100_000  # the most random pairs that are drawn; rarer bins of 
 PRIOR_PAIRS = 10  # the first guess counts as this many believed pairs
 RAREST = 0.02  # a value is taken to have at least this many strangers, since even keys are mistyped or reused
 MOST_PARTNERS, NEARNESS_SAMPLE = 2000, 20_000  # pairs, for a median and for a distribution of distances
+SCALES, ASTRAY = 6, 0.1  # the quantiles in the partners' density of nearness, and the share of its heavy tail
 TAIL = 10  # below the distance of so many sampled strangers, their share is extrapolated
 RAREST_NEARNESS = 1e-12  # a share of strangers; float32 tells no nearer values apart
 SMOOTHING = np.array([0.25, 0.5, 0.25])  # the weights that average a bin with its two neighbours
@@ -75,14 +76,22 @@ class Likeness(Evidence):
         return fitted
 
     def likeness(self, rows: Whole, cols: Whole) -> Floats32:
-        """Return -ln(F + F₀). F is the share of strangers that are as near, and F₀ the partners' median F.
+        """Return a smooth, falling function of F, the share of strangers that are as near. At first it is -ln F.
 
-        The histogram would not do. It makes ties, and once it is fitted to the nearest pairs, it sets them apart.
+        Once there are partners, it is ln of their density in F: the mean of e^(-F / q) / q over some quantiles
+        q of theirs, plus a heavy tail. The histogram would not do, since it makes ties.
         """
-        some = slice(None, None, len(self.partners[0]) // MOST_PARTNERS + 1)
-        usual = self._as_near(*(ends[some] for ends in self.partners))
-        shares = self._as_near(rows, cols) + (np.median(usual) if len(usual) else 0.0)
-        return self._where_present(rows, cols, -np.log(shares).astype(np.float32))
+        shares, some = (
+            self._as_near(rows, cols),
+            slice(None, None, len(self.partners[0]) // MOST_PARTNERS + 1),
+        )
+        density = 1 / shares
+        if len(usual := self._as_near(*(ends[some] for ends in self.partners))):
+            scales, middle = np.quantile(usual, (np.arange(SCALES) + 0.5) / SCALES), np.median(usual)
+            density = ASTRAY / (shares + middle) / np.log1p(1 / middle)
+            for scale in scales:
+                density += np.exp(-shares / scale) * ((1 - ASTRAY) / SCALES / scale)
+        return self._where_present(rows, cols, np.log(density).astype(np.float32))
 
     def _as_near(self, rows: Whole, cols: Whole) -> Floats:
         ours, theirs = self.given.codes
@@ -142,7 +151,9 @@ def _share_below(squares: Floats32, sample: Floats32) -> Floats:
     heights = np.log(np.searchsorted(sample, knots, "right") / len(sample))
     inner = min(len(knots) - 1, 4)
     power = (heights[inner] - heights[0]) / (knots[inner] - knots[0]) if inner else 0.0
-    return np.exp(np.interp(logs, knots, heights) + power * (logs - knots[0]).clip(max=0)).clip(RAREST_NEARNESS)
+    return np.exp(np.interp(logs, knots, heights) + power * (logs - knots[0]).clip(max=0)).clip(
+        RAREST_NEARNESS
+    )
 
 
 def smoothed(counts: np.ndarray) -> Floats:

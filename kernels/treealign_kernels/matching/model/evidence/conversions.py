@@ -113,7 +113,9 @@ def _ranks(values: Floats, among: Floats) -> np.ndarray:
     rising = np.sort(among[~np.isnan(among)])
     blocks = max(len(rising) // RANK_BLOCK, min(len(rising), 2))
     rims = np.linspace(0, len(rising), blocks + 1).astype(int)
-    knots, which = np.unique(np.add.reduceat(rising / len(rising), rims[:-1]) * (len(rising) / np.diff(rims)), return_inverse=True)
+    knots, which = np.unique(
+        np.add.reduceat(rising / len(rising), rims[:-1]) * (len(rising) / np.diff(rims)), return_inverse=True
+    )
     heights = np.bincount(which, rims[:-1] + rims[1:]) / np.bincount(which) / (2 * len(rising))
     ends = 2 * rising[0] - knots[0], 2 * rising[-1] - knots[-1]
     ranks = np.interp(values, np.r_[ends[0], knots, ends[1]], np.r_[0, heights, 1])
