@@ -40,7 +40,7 @@ async function competition(data, a) {
     ...(chance > own.chance && data.owners[b] >= 0 ? [", but went to ", data.a.short(data.owners[b])] : []),
   ];
   const elsewhere = SETTINGS.doubted ? "is mostly held back, since the matching as a whole is not significant"
-    : `is spread over ${named.length ? "further" : "many unlikely"} ${VERTICES}, or is the chance that there is no partner`;
+    : `is spread over ${named.length ? "further" : "other"} ${VERTICES}, or is the chance that there is no partner`;
   return [
     `Its probability is ${probability(own.chance)}`,
     ...(named.length ? [". Others fit too: ", ...named.flatMap(competitor)] : []), ". ",
