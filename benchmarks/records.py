@@ -1,4 +1,4 @@
-"""Made-up tables of records, with look-alikes and a partial overlap, and the script that a user would write."""
+"""Made-up tables of records, with near misses and a partial overlap, and a user's plain script."""
 
 import warnings
 from collections.abc import Callable

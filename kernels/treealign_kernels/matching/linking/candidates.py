@@ -35,7 +35,8 @@ class Candidates(NamedTuple):
     def totals(self, values: Floats) -> list[Floats]:
         """Return the sum of these values at each vertex of A, and of B."""
         return [
-            np.bincount(ends, values, n) for ends, n in zip((self.rows, self.cols), self.sizes, strict=True)
+            np.bincount(ends, values, n).astype(float)
+            for ends, n in zip((self.rows, self.cols), self.sizes, strict=True)
         ]
 
 

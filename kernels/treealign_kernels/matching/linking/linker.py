@@ -36,7 +36,7 @@ class Linker:
         self.said: dict[str, Floats32] = {}
 
     def weigh(self, sources: Sequence[Evidence], partner: Indices | None = None) -> tuple[Mixture, Floats]:
-        """Return the beliefs, and each source's weight. With `partner`, the edges count as one more source."""
+        """Return the beliefs, and each source's weight. With `partner`, the edges are one more source."""
         for source in sources:
             if source.name not in self.said or source.likeness_is_learnt:
                 self.said[source.name] = source.likeness(*self.pairs.T)

@@ -65,7 +65,8 @@ def fit_mixture(candidates: Candidates, likeness: Floats, stranger: float, state
 def _one_to_one(pairs: Candidates, weights: Floats, room: Floats) -> tuple[Floats, Floats]:
     """Return the beliefs, and the room that each pair's column leaves it.
 
-    bid = w / (1 + Σ w · room, over the rest of the row)      room = 1 / (1 + Σ bids, over the rest of the column)
+    bid = w / (1 + Σ w · room, over the rest of the row)
+    room = 1 / (1 + Σ bids, over the rest of the column)
     """
     for _ in range(PASSES):
         odds = weights * room

@@ -21,8 +21,8 @@ import numpy as np
 from ...arrays import Floats
 
 LEVEL_PLACE = 6  # an earlier place gives a noisy level, and a later one lies beyond a family of near misses
-# Until a bin has about PRIOR_EVENTS runners-up, its hazard is that of the bin below, or SAFE_HAZARD if that is
-# less. A likeness is about a ln likelihood ratio, which strangers exceed with a chance of e^-x at most.
+# Until a bin has about PRIOR_EVENTS runners-up, its hazard is that of the bin below, or SAFE_HAZARD if that
+# is less. A likeness is about a ln likelihood ratio, which strangers exceed with a chance of e^-x at most.
 PRIOR_EVENTS, SAFE_HAZARD = 3.0, 1.0
 # So many bins lie below this quantile of the best pairs: enough to show the plateau between families of near
 # misses and mere strangers.
@@ -61,7 +61,7 @@ class NearMisses:
         ]
 
     def by_chance(self) -> Floats:
-        """Return, for each vertex of A, the chance of such a lead over its runner-up if none had a partner."""
+        """Return the chance of each A vertex's lead over its runner-up, if no vertex had a partner."""
         hazard = self.hazard([np.zeros(len(side)) for side in self.tops])
         first, second = self.integral(hazard, self.tops[0][:, :2]).T
         return np.exp(second - first)

@@ -3,7 +3,7 @@
 Let k be a matched neighbour of i, with the partner l. A stranger is next to l with the chance p = degree / n,
 and i's partner with r + (1 - r)·p, where r is the share of edges that the matching keeps beyond chance. So
 
-    ln ratio = Σ over the matched neighbours ln(1 - r)  +  Σ over those whose edge is kept ln(1 + r / ((1 - r)·p))
+    ln ratio = Σ over matched neighbours ln(1 - r)  +  Σ over those whose edge is kept ln(1 + r / ((1 - r)·p))
 
 This is averaged over the views from A and from B. If the edges are unrelated, r is 0 and so is the sum.
 """

@@ -1,11 +1,11 @@
-"""Decide whether the evidence pairs more vertices than it would in unrelated tables. One of two tests must pass.
+"""Decide whether the evidence pairs more vertices than it would in unrelated tables. One test must pass.
 
 **Leads.** Under chance, the lead of a vertex's best pair over its runner-up has the law of `NearMisses`. If k
 of n vertices have a lead whose chance is u or less, k is held against a Poisson count of mean n · u^LEEWAY.
 
-**Equal texts.** A small table has too few runners-up for that. But if a text occurs just twice by chance,
-it is as likely to be twice in one table as once in each. So the values that are once in each are held against
-a binomial count. Numbers are not tested so, since ids meet by chance although they never repeat.
+**Equal texts, and near ones.** A small table has too few runners-up for that. But two texts that are alike by
+chance are as likely to be in one table as in two. So such couples are counted, across the tables and within
+them. Numbers are not tested so, since ids meet by chance although they never repeat.
 """
 
 import math
@@ -15,16 +15,20 @@ import numpy as np
 
 from ...arrays import Floats
 from ..model.evidence.evidence import Evidence
+from ..model.evidence.fields import Fields, joined_fields
+from ..model.evidence.nearest import nearest_points
 from ..model.evidence.similarity import Similarity
 from ..verdict import Verdict
 
 LEEWAY = 0.85  # the hazard of real near misses can be so much lower than the one that was learnt
 FEWEST_LEADS = 3  # the tail of the model is an extrapolation, which one or two large leads may only belie
-NEEDED = 4.5  # nats of surprise in the leads, which about one unrelated pair of tables in a hundred reaches
-# Four equal values pass if none is twice in one table. That happens to 1.5% of unrelated tables at worst,
-# since values that meet so often mostly repeat as well.
+NEEDED = 4.5  # nats of surprise, which about one unrelated pair of tables in a hundred reaches
+# Four equal texts pass if none is twice in one table. That happens to 1.5% of unrelated tables at worst,
+# since texts that meet so often mostly repeat as well.
 EQUAL_LEVEL = 1 / 15
 EQUAL_ODDS = 3.0  # times the odds that chance gives, which large tables need too
+RELATED_ODDS = 9.0  # times those odds: what the test of near texts expects of related tables
+MOST_POOLED = 2000  # records; larger tables have runners-up enough
 
 
 def judge_evidence(by_chance: Floats, sources: Sequence[Evidence]) -> Verdict:
@@ -32,15 +36,20 @@ def judge_evidence(by_chance: Floats, sources: Sequence[Evidence]) -> Verdict:
     surprise, count, expected = _leads(by_chance)
     if surprise > NEEDED:
         reason = (
-            f"{count:,} pairs stand out from their near misses as only about {expected:,.1f} would by chance."
+            f"{count:,} pairs stand out from their near misses, where chance allows about {expected:,.1f}."
         )
         return Verdict(True, surprise - NEEDED, (), reason)
-    texts = [source for source in sources if isinstance(source, Similarity)]
+    texts = [source for source in sources if isinstance(source, Similarity) and source.measure]
     for source in texts:
-        chance, across, within = _equal_values(source)
+        chance, across, within = _equal_texts(source.fields)
         if chance < EQUAL_LEVEL / len(texts):
             reason = f"{across:,} values of {source.name} are once on each side, and {within:,} twice on one."
             return Verdict(True, math.log(EQUAL_LEVEL / len(texts) / max(chance, 1e-300)), (), reason)
+    if texts and len(texts[0].fields.code_a) + len(texts[0].fields.code_b) <= MOST_POOLED:
+        near, across, within = _near_texts(joined_fields([source.fields for source in texts]))
+        if near > NEEDED:
+            reason = f"Of the {across + within:,} nearest couples of texts, {across:,} have one on each side."
+            return Verdict(True, near - NEEDED, (), reason)
     reason = "The best pairs stand out from their near misses hardly more than in unrelated data."
     return Verdict(False, surprise - NEEDED, (), reason)
 
@@ -59,15 +68,42 @@ def _leads(by_chance: Floats) -> tuple[float, int, float]:
     return float(surprises[best]), best + 1, float(means[best])
 
 
-def _equal_values(source: Similarity) -> tuple[float, int, int]:
-    """Return the chance of so many values once on each side, their number, and that of those twice on one."""
+def _share_across(n_a: int, n_b: int) -> float:
+    """Return the chance that two of the pooled records are one from each table."""
+    return 2 * n_a * n_b / (n_a + n_b) ** 2
+
+
+def _equal_texts(fields: Fields) -> tuple[float, int, int]:
+    """Return the chance of so many texts once on each side, their number, and that of those twice on one."""
     from scipy.special import bdtrc
 
-    sides = [codes[codes >= 0] for codes in (source.fields.code_a, source.fields.code_b)]
+    sides = [codes[codes >= 0] for codes in (fields.code_a, fields.code_b)]
     ours, theirs = (np.bincount(side, minlength=max(map(np.max, sides)) + 1) for side in sides)
-    across = np.count_nonzero((ours == 1) & (theirs == 1))
-    within = np.count_nonzero(ours + theirs == 2) - across
-    share = 2 * len(sides[0]) * len(sides[1]) / (len(sides[0]) + len(sides[1])) ** 2
+    across, share = int(np.sum((ours == 1) & (theirs == 1))), _share_across(*map(len, sides))
+    within = int(np.sum(ours + theirs == 2)) - across
     if across <= EQUAL_ODDS * within * share / (1 - share):
         return 1.0, across, within
     return float(bdtrc(across - 1, across + within, share)), across, within
+
+
+def _near_texts(fields: Fields) -> tuple[float, int, int]:
+    """Put the couples of records that are each other's nearest to Wald's sequential test, closest first.
+
+    Return its highest ln likelihood ratio, and the couples across and within up to there. Chance exceeds t
+    with a probability of e^-t at most.
+    """
+    described = [(codes >= 0).any(1) for codes in (fields.code_a, fields.code_b)]
+    pooled, n_a = (
+        np.vstack((fields.vector_a[described[0]], fields.vector_b[described[1]])),
+        described[0].sum(),
+    )
+    own, near = np.arange(len(pooled)), nearest_points(pooled, pooled, 2)
+    other = np.where(near[:, 0] == own, near[:, 1], near[:, 0])
+    first = own[(other[other] == own) & (own < other)]
+    first = np.random.default_rng(0).permutation(first)  # so that ties come in no order of the tables
+    first = first[np.argsort(((pooled[first] - pooled[other[first]]) ** 2).sum(1))]
+    across, couples = np.append(0, (first < n_a) & (other[first] >= n_a)).cumsum(), np.arange(len(first) + 1)
+    share = _share_across(n_a, len(pooled) - n_a)
+    ratios = across * math.log(RELATED_ODDS) - couples * math.log1p((RELATED_ODDS - 1) * share)
+    best = int(ratios.argmax())
+    return float(ratios[best]), int(across[best]), best - int(across[best])

@@ -76,10 +76,10 @@ class Likeness(Evidence):
         return fitted
 
     def likeness(self, rows: Whole, cols: Whole) -> Floats32:
-        """Return a smooth, falling function of F, the share of strangers that are as near. At first it is -ln F.
+        """Return a falling function of F, the share of strangers that are as near. At first it is -ln F.
 
-        Once there are partners, it is ln of their density in F: the mean of e^(-F / q) / q over some quantiles
-        q of theirs, plus a heavy tail. The histogram would not do, since it makes ties.
+        Once there are partners, it is ln of their density in F: the mean of e^(-F / q) / q over some
+        quantiles q of theirs, plus a heavy tail. The histogram would not do, since it makes ties.
         """
         shares, some = (
             self._as_near(rows, cols),

@@ -88,10 +88,10 @@ class Similarity(Evidence):
         """Return the score, in nats as at first. Without a measure, an unlisted pair has the lowest."""
         if self.measure:
             (ours, theirs), order = self.posed.original, self.posed.order
-            scores = self.measure(np.column_stack((ours[rows], theirs[cols])[order]))
+            scores = self.measure(np.column_stack([ours[rows], theirs[cols]][order]))
         else:
             places = places_in(self.codes, pair_codes(rows, cols))
-            scores = np.append(self.regression.clues[0].levels, 0)[places].astype(np.float32) / STEPS
+            scores = (np.append(self.regression.clues[0].levels, 0)[places] / STEPS).astype(np.float32)
         return self._where_present(rows, cols, SCORE_NATS * scores)
 
     def vouched(self) -> Ints:
