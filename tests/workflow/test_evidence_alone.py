@@ -1,4 +1,4 @@
-"""Evidence that stands by itself: where there are no edges, where they are unrelated, and where they are coarse."""
+"""Evidence that stands by itself: with no edges, with unrelated ones, and with coarse ones."""
 
 import networkx as nx
 import numpy as np

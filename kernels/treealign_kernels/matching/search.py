@@ -91,8 +91,8 @@ class Search:
             return self._through(self._finishing(self.best.start, SWITCHES))
         if "link" not in self.without and (linked := link(problem, self.journal.begin("link", settings))):
             self.journal.end(linked[0])
-            if linked[1].significant or not self.best:
-                self.best = Judged(known, [linked[0]], linked[1])
+            judged = Judged(known, [linked[0]], linked[1])
+            self.best = max(self.best or judged, judged, key=Judged.merit)
         if not self.best:
             nothing = Answer(problem, NO_BELIEFS, nobody_alone(problem), first_fit(problem, (), settings.rng))
             return Judged(known, [nothing], judge(run_of(nothing)) if problem.has_edges else NOTHING_TO_GO_BY)

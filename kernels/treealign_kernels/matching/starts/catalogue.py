@@ -9,13 +9,13 @@ from .all_pairs import AllPairs
 from .colours import Colours
 from .cycles import Cycles
 from .hubs import Hubs
-from .known_pairs import EvidenceAlone, KnownPairs
+from .known_pairs import KnownPairs
 from .matrices import Matrices, climbs_for
 from .patch import Patch
 from .soft_hubs import SoftHubs
 from .start import Start, View
 
-KINDS = (Colours, KnownPairs, EvidenceAlone, Hubs, Cycles, Patch, Matrices, SoftHubs, AllPairs)
+KINDS = (Colours, KnownPairs, Hubs, Cycles, Patch, Matrices, SoftHubs, AllPairs)
 MOST_SOURCES, ONE_SOURCE = 6, 0.1  # so many sources of evidence are tried alone, with that promise
 SOFT_RUNGS = 2  # budgets that soft rounds try. They need many rounds, so a third would take minutes
 REACH = 4.0  # times the cost of the best start that needs no hint, which the search can always afford
@@ -32,7 +32,7 @@ def starts_for(problem: Problem, settings: Settings, without: frozenset[str]) ->
     """
     views, effort = list(_views(problem, settings)), settings.effort
     offered = [start for view in views[:2] for start in _offered(view, effort)]
-    offered += [EvidenceAlone(views[0], effort), *(KnownPairs(view, effort) for view in views[2:])]
+    offered += [KnownPairs(view, effort) for view in views[2:]]
     thorough = AllPairs(views[0], effort)
     allowance = max(
         effort * min(thorough.price, DENSE_SECONDS * DENSE_LIMIT) / thorough.BEST_PROMISE,
