@@ -283,7 +283,8 @@ def test_two_tables_are_shown_as_records(tab, tmp_path):
     assert rows(tab, "records") == [["title", "amber birch", "AMBER BIRCH"]]
     mark(tab, "#marking", 0, len(titles) - 1, "wrong")
     await_text(tab, "#candidates", "Which is the true partner of a0")
-    assert "records are paired by title." in text(tab, "#basis") and "has words in common" in text(tab, "#candidates")
+    assert "records are paired by title." in text(tab, "#basis")
+    assert "has words in common" in text(tab, "#candidates")
     assert not re.search("(?i)edge|neighbour|vert(ex|ices)|--attributes", text(tab, "body"))
     assert not tab.evaluate("!!document.querySelector('svg')")
 
