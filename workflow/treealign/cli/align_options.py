@@ -2,7 +2,7 @@
 
 import argparse
 
-from .reading_options import reading_options, table_reading_options
+from .reading_options import bipartite_option, reading_options, table_reading_options
 
 GRAPH = "an edge list, a matrix, RDF, or a file of most graph programs"
 TABLE = "a row for each record, label first: CSV or other delimited text, Excel, or Parquet"
@@ -38,6 +38,7 @@ def align_options(align: argparse.ArgumentParser) -> None:
         help="tables of vertex attributes, label first; or the graphs' own files",
     )
     _evidence_options(known)
+    bipartite_option(known)
     reading_options(align)
 
 

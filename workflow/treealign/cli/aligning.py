@@ -11,14 +11,14 @@ from treealign_kernels.arrays import Ints
 
 from .. import interrupts
 from ..errors import InputError
-from ..inputs.evidence import PairFile, cell, own_tables, true_pairs
+from ..inputs.evidence import PairFile, own_tables, true_pairs
 from ..inputs.labelled import LabelledGraph
 from ..outputs import refuse_input_as_output, replacing_own_files
 from ..pairs.aligning import Unfinished
 from ..pairs.aligning import align as align_graphs
 from ..pairs.record import Record
 from ..pairs.result import Alignment, alignment_of
-from ..pairs.tabulating import shown_columns, tables_of
+from ..pairs.tabulating import as_csv, as_frame, shown_columns, tables_of
 from ..pairs.writing import as_text, format_of
 from .compiling import compiling_aside
 from .reading import read_graphs, read_tables
@@ -39,7 +39,7 @@ PASSED_ON = (
         "start",
     ),
 )
-FOR_GRAPHS = ("method", "lam", "s", "depth", "directed", "approximation")
+FOR_GRAPHS = ("method", "lam", "s", "depth", "directed", "bipartite", "approximation")
 PAIR_FILES = ("seeds", "forbidden", "prior", "similarity")
 
 
@@ -141,12 +141,9 @@ def _write_rivals(record: Record | None, folder: Path) -> None:
         if record is None:
             return
         for k, (partner, _) in enumerate(record.rivals, 1):
-            rows = (
-                f"{cell(i)},{cell(record.b.labels[j])}\n"
-                for i, j in zip(record.a.labels, partner.tolist(), strict=True)
-                if j >= 0
-            )
-            (fresh / f"rival-{k}.csv").write_bytes(("a,b\n" + "".join(rows)).encode())
+            rival = record._replace(partners=partner[:, None], chances=record.chances[:, :1])
+            rows = as_frame(rival).drop(columns="probability")[partner >= 0]
+            (fresh / f"rival-{k}.csv").write_bytes(as_csv(rows).encode())
             earlier.discard(f"rival-{k}.csv")
     for name in earlier:
         (folder / name).unlink()

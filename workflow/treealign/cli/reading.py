@@ -4,6 +4,8 @@ import logging
 from argparse import Namespace
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..errors import InputError
 from ..inputs.evidence import Attributed, read_records
 from ..inputs.files import Inspection, Options, inspect_graph
@@ -53,5 +55,10 @@ def counts(graph: LabelledGraph) -> str:
         "self-loops": int((tails == heads).sum()),
         "types": len(graph.arcs.type_names),
     }
-    always = f"{graph.graph.n} vertices, {len(graph.graph.edges)} edges"
+    sides = (
+        ""
+        if graph.sides is None
+        else " ({} on side 1, {} on side 2)".format(*np.bincount(graph.sides, minlength=3)[1:])
+    )
+    always = f"{graph.graph.n} vertices{sides}, {len(graph.graph.edges)} edges"
     return always + "".join(f", {count} {name}" for name, count in further.items() if count)

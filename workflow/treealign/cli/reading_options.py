@@ -11,7 +11,16 @@ def inspect_options(command: argparse.ArgumentParser) -> None:
     for name in ("weights", "types"):
         text = f"read the {name} of edges, from the column that is named or is found"
         command.add_argument(f"--{name}", nargs="?", const=True, default=False, metavar="NAME", help=text)
+    bipartite_option(command)
     reading_options(command)
+
+
+def bipartite_option(command: argparse._ActionsContainer) -> None:
+    command.add_argument(
+        "--bipartite",
+        action="store_true",
+        help="the two label columns, or a matrix's rows and columns, are two kinds of vertex",
+    )
 
 
 def reading_options(command: argparse.ArgumentParser) -> None:

@@ -64,7 +64,8 @@ def summarise(result: Alignment, truth: Ints | None) -> None:
     elif not result.significant:
         log.warning(
             "Warning: this matching is not significant. Unrelated graphs would match about as well. "
-            "If they are related, give a few --seeds or some --attributes, or raise --effort."
+            "If they are related, give a few --seeds or some --attributes, or raise --effort.%s",
+            " Check that both give the same kind of vertex first." * (record.a.sides is not None),
         )
 
 

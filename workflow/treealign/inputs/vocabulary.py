@@ -32,6 +32,21 @@ LETTER_NAMES = ("ab", "uv", "ij", "xy", "v1v2", "n1n2")
 VERTEX_WORDS = {"node", "vertex", "id", "name", "gene", "protein", "interactor", "symbol", "user", "author"}
 ID_WORDS = {"id", "ids", "key", "uid", "uuid", "guid", "identifier", "index", "no", "nr", "iri", "uri"}
 NAME_WORDS = {"name", "names", "title"}
+# A column of each of these holds two kinds of vertex, as in user,item or author,paper.
+ACTOR_WORDS = {"user", "customer", "author", "actor", "person", "student", "member", "reviewer", "voter"}
+OBJECT_WORDS = {
+    "item",
+    "product",
+    "movie",
+    "film",
+    "book",
+    "paper",
+    "song",
+    "course",
+    "group",
+    "event",
+    "tag",
+}
 WEIGHT_WORDS = {"weight", "weights", "score", "strength", "value", "count", "confidence", "probability"}
 TIME_WORDS = {"time", "timestamp", "date", "datetime", "year"}
 TYPE_WORDS = {"type", "relation", "interaction", "predicate", "kind", "highway"}
@@ -48,6 +63,12 @@ def words(name: str) -> list[str]:
 def names_ids(name: str) -> bool:
     """Say whether a column is called like `id`, `record_id` or `idAbt`."""
     return bool(ID_WORDS.intersection(words(name)))
+
+
+def names_two_kinds(first: str, second: str) -> bool:
+    """Say whether two columns are called like `userId` and `movieId`, in either order."""
+    stems = [" ".join(word for word in words(name) if word not in ID_WORDS) for name in (first, second)]
+    return not ACTOR_WORDS.isdisjoint(stems) and not OBJECT_WORDS.isdisjoint(stems)
 
 
 def squeezed(name: str) -> str:

@@ -25,7 +25,7 @@ from .arguments import (
 )
 from .evidence.gathering import Asked, attributes_of, check_rules, gather
 from .going_on import tell_of_options, with_earlier
-from .graphs import check_edges_or_evidence, read_any_pair
+from .graphs import check_edges_or_evidence, read_any_pair, with_rule_of_sides
 from .record import Outcome
 from .result import Alignment, alignment_of, load
 from .searching import Reported, Stopped, search
@@ -56,6 +56,7 @@ def align(
     directed: bool = False,
     types: bool | str = False,
     repeats: str = "mean",
+    bipartite: bool = False,
     attributes: Any = None,
     similarity: Any = None,
     position: Any = None,
@@ -93,6 +94,10 @@ def align(
         Use the directions of edges.
     repeats : {"mean", "sum"}
         What becomes of the weights of an edge that is given several times.
+    bipartite : bool
+        The two columns of a list, or the rows and the columns of a matrix, are two kinds of vertex, which
+        never match each other. A vertex is then called (side, label), where the side is 1 or 2. A networkx
+        graph keeps its labels, and gives the sides by the attribute `bipartite`.
     attributes : optional
         The vertices' attributes: a pair of files, DataFrames or arrays; or the names of those that the graphs
         hold, or True for all of them. The literals of two RDF graphs are used unless this is False.
@@ -145,7 +150,7 @@ def align(
     tables = attributes if isinstance(attributes, tuple | list) else ()
     files = files_among((a, b, seeds, forbidden, prior, similarity, *tables))
     earlier = start if start is None or isinstance(start, Alignment) else load(start)
-    a, b = read_any_pair(a, b, Wanted(weights, bool(directed), types, repeats))
+    a, b = read_any_pair(a, b, Wanted(weights, bool(directed), types, repeats, bool(bipartite)))
     asked = Asked(attributes, similarity, position, same, text_model)
     with blaming():
         own = attributes_of(a, b, objects, asked)
@@ -157,7 +162,7 @@ def align(
         gathered = gather(a, b, own, asked, options.threads, progress)
     check_edges_or_evidence(a, b, bool(gathered.sources) or len(given.favoured) > 0)
     check_rules(gathered, given.seeds)
-    given = given._replace(arcs=(a.arcs, b.arcs), sources=gathered.sources)
+    given = given._replace(arcs=(a.arcs, b.arcs), sources=with_rule_of_sides(gathered.sources, a, b))
 
     def result_of(outcome: Outcome) -> Alignment:
         return alignment_of(outcome.record._replace(files=files, options=typed, before=before), *outcome[1:])

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from treealign_kernels.matching.method import density, matrix_memory
+from treealign_kernels.matching.method import Rule, Source, density, matrix_memory
 
 from ..errors import InputError, option
 from ..inputs.labelled import LabelledGraph, Wanted
@@ -27,8 +27,22 @@ def read_any_pair(a: Any, b: Any, wanted: Wanted) -> tuple[LabelledGraph, Labell
     check_memory(matrix_memory(_entries(a) + _entries(b)), SMALLER)  # before they are listed as edges
     if are_layers(a) != are_layers(b):
         raise InputError("only one of a and b is a list of layers; give both as layers, or neither")
+    if wanted.bipartite is False and any(
+        isinstance(it, LabelledGraph) and it.sides is not None for it in (a, b)
+    ):
+        wanted = wanted._replace(bipartite=True)  # as it was read
     options = wanted._replace(types=wanted.types or are_layers(a))._asdict()
     return as_graph(a, "a", **options), as_graph(b, "b", **options)
+
+
+def with_rule_of_sides(sources: list[Source], a: LabelledGraph, b: LabelledGraph) -> list[Source]:
+    """Add the rule that a vertex has its partner on its own side, if the graphs have two."""
+    if a.sides is None or b.sides is None:
+        return sources
+    name = "side"
+    while any(source.name == name for source in sources):
+        name += "′"
+    return [*sources, Rule(name, [a.sides - 1, b.sides - 1])]
 
 
 def check_edges_or_evidence(a: LabelledGraph, b: LabelledGraph, has_evidence: bool) -> None:

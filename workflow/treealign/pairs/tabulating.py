@@ -12,6 +12,7 @@ from treealign_kernels.arrays import Ints
 from ..errors import InputError, option_name
 from ..inputs.evidence import cell
 from ..inputs.labelled import LabelledGraph
+from ..inputs.labelled.sides import bare_labels
 from ..inputs.notices import listing
 from ..inputs.values.cells import SEVERAL, as_text
 from .evidence.columns import found_columns, names_of
@@ -59,10 +60,13 @@ def picked(values: Sequence[Hashable] | pd.Series, vertices: Ints) -> pd.Series:
 def as_frame(record: Record, show: Any = None) -> pd.DataFrame:
     """Make the table. It always begins with a, b and probability, so that it can be read back."""
     a, b, partners, chances = record[:4]
-    columns = {"a": picked(a.labels, np.arange(a.graph.n)).infer_objects()}
+    labels_b = bare_labels(b)
+    columns = {"a": picked(bare_labels(a), np.arange(a.graph.n)).infer_objects()}
     suffixes = [str(k + 1) if k else "" for k in range(partners.shape[1])]
     for suffix, vertices, values in zip(suffixes, partners.T, chances.T, strict=True):
-        columns[f"b{suffix}"], columns[f"probability{suffix}"] = picked(b.labels, vertices), pd.Series(values)
+        columns[f"b{suffix}"], columns[f"probability{suffix}"] = picked(labels_b, vertices), pd.Series(values)
+    if a.sides is not None:
+        columns["side"] = pd.Series(a.sides)
     if show is not None:
         tables = tables_of((a, b), record.tables)
         ours, theirs = shown_columns(show, tables)

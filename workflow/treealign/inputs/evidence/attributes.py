@@ -20,6 +20,7 @@ from ..notices import listing, notify
 from ..values.cells import SEVERAL, as_text
 from ..values.column import Values
 from ..values.vectors import with_arrays_spread
+from .two_sided import rows_within_sides
 
 PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]*")
 LEAST_FIT = 0.5  # of the table's rows or of the graph's vertices, which the other must have
@@ -124,6 +125,9 @@ def _by_label(
     title: str, frame: pd.DataFrame, found: Any, graph: LabelledGraph, side: str
 ) -> tuple[LabelledGraph, pd.DataFrame]:
     """`found` has the vertex of each row, or -1."""
+    sides = np.zeros(len(frame), np.int64)
+    if graph.sides is not None:
+        frame, found, sides = rows_within_sides(title, frame, graph)
     labels = label_array(frame.index)
     if len(pd.unique(found[found >= 0])) < max(LEAST_FIT * min(len(frame), graph.graph.n), 1):
         example = f", such as {labels[found < 0].tolist()[0]!r}" if (found < 0).any() else ""
@@ -134,8 +138,9 @@ def _by_label(
     if (pd.isna(labels) | (labels.astype(object) == "")).any():
         raise InputError(f"{title} has a row without a label; fill it in, or remove the row")
     codes, added = factorized(labels[found < 0])
+    sides = sides[found < 0][np.unique(codes, return_index=True)[1]]
     found[found < 0] = graph.graph.n + codes
-    graph, frame = _extended(title, graph, added), frame.set_axis(found)
+    graph, frame = _extended(title, graph, added, sides), frame.set_axis(found)
     if frame.index.has_duplicates:
         frame = frame[~pd.DataFrame(np.column_stack((found, frame.astype(str)))).duplicated().to_numpy()]
     if frame.index.has_duplicates:
@@ -162,7 +167,7 @@ def _one_row_each(title: str, frame: pd.DataFrame, graph: LabelledGraph) -> pd.D
     return merged.set_axis(frame.columns, axis=1)
 
 
-def _extended(title: str, graph: LabelledGraph, added: Sequence[Hashable]) -> LabelledGraph:
+def _extended(title: str, graph: LabelledGraph, added: Sequence[Hashable], sides: Any = ()) -> LabelledGraph:
     """New labels are text if the graph's are, and whole numbers if those are."""
     if not added:
         return graph
@@ -172,7 +177,7 @@ def _extended(title: str, graph: LabelledGraph, added: Sequence[Hashable]) -> La
         added = list(map(as_text, added))
     elif kinds == {int}:
         added = [int(text) if PLAIN_NUMBER.fullmatch(text := str(label)) else label for label in added]
-    return graph.with_vertices(added)
+    return graph.with_vertices(added, sides)
 
 
 def _by_position(title: str, given: Any, graph: LabelledGraph) -> tuple[LabelledGraph, Any]:
@@ -185,7 +190,7 @@ def _by_position(title: str, given: Any, graph: LabelledGraph) -> tuple[Labelled
     if table.ndim != 2 or not table.shape[1]:
         raise InputError(f"{title} must be a file, a DataFrame, or an array with a row for each vertex")
     n, rows = graph.graph.n, table.shape[0]
-    if (numbered := by_number(title, "row", rows, graph)) is None:
+    if (numbered := by_number(title, "row", rows, graph)) is None or (graph.sides is not None and rows != n):
         raise InputError(f"{title} has {rows} rows for {n} vertices; give one for each, or a DataFrame")
     if rows == n:
         return graph, table

@@ -10,13 +10,14 @@ import pandas as pd
 
 from treealign_kernels.arrays import Floats, Ints, distinct, distinct_pairs
 
-from ...errors import InputError
+from ...errors import InputError, option
 from ..files.evidence import PairFile, pairs_of_file
 from ..files.readers.label_pairs import VALUED, LabelPairs
 from ..labelled.graph import LabelledGraph
 from ..labelled.lookup import by_number, label_array, look_up, text_index, vertices
 from ..notices import notify
 from .pair_lists import pairs_of_object
+from .two_sided import ADD_SIDES, check_one_sided, pairs_within_sides
 
 # Real lists of pairs have a few rows that repeat a vertex, or that name one which an edge list cannot show
 # because it has no edge. They may also cover far more than the graphs, but then they cover these well.
@@ -58,6 +59,12 @@ def located(given: Any, purpose: str, a: LabelledGraph, b: LabelledGraph, neutra
     )
     if not len(listed.a):
         return Located(listed, np.empty((0, 2), np.int64), finders)
+    if a.sides is not None and b.sides is not None:
+        return Located(listed, pairs_within_sides(listed, purpose, a, b), finders)
+    if listed.sides is not None:
+        notify(
+            f"{name}: the column side is not used; for two kinds of vertex, say {option('bipartite', True)}"
+        )
     found = Located(listed, np.column_stack((finders[0](listed.a), finders[1](listed.b))), finders)
     if listed.either_way or purpose == "similarity":
         turned = found.swapped(rows := np.flatnonzero(found.pairs.min(axis=1) < 0))
@@ -81,6 +88,7 @@ def usable_rows(found: Located, a: LabelledGraph, b: LabelledGraph) -> Ints:
     side, labels, graph = ("A", listed.a, a) if pairs[row, 0] < 0 else ("B", listed.b, b)
     label = labels[row : row + 1].tolist()[0]
     fault = f"{listed.where(row)}: {label!r} is not a vertex of {side}"
+    fault += "" if graph.sides is None else " on that side"
     check_not_reversed(found, len(rows))
     few = len(rows) < LEAST_FITTING and fitting.mean() < 1 - FEW
     foreign = fitting.mean() < FEW and len(distinct(pairs[rows, 0])) < FEW * min(a.graph.n, b.graph.n)
@@ -114,6 +122,8 @@ def _matrix_entries(
     places: Any
     if isinstance(given, pd.DataFrame):
         triples = isinstance(given.columns, pd.RangeIndex) and given.shape[1] == 3 != shape[1]
+        if not triples:
+            check_one_sided(name, label_array(given.columns), b, f"list the pairs, and {ADD_SIDES}")
         if triples or not (labelled := _labelled_matrix(given, name, finders, sure)):
             return None
         given, places = labelled

@@ -36,8 +36,7 @@ def _records(given: Any, side: str, options: Options) -> tuple[str, LabelledGrap
         title = f"table {side}"
         frame = _with_labels(title, _as_frame(title, given))
         numbers = pd.RangeIndex(len(frame))
-    if isinstance(given, str | os.PathLike | pd.DataFrame):
-        frame = _with_telling_labels(title, frame, numbers)
+    frame = _with_telling_labels(title, frame, numbers)
     if not frame.shape[1]:
         raise InputError(f"{title} has only labels; put the values to compare in further columns")
     frame = _once_each(title, frame)
@@ -71,7 +70,8 @@ def _with_labels(title: str, frame: pd.DataFrame) -> pd.DataFrame:
     unnamed = isinstance(frame.columns, pd.RangeIndex) and (frame.shape[1] == 1 or first.dtype.kind == "f")
     if (counts and not unnamed) or (numbers and names_ids(str(first.name))):
         return records_of_frame(frame)
-    return frame.set_axis(index.to_flat_index().rename("id"))
+    named = index.nlevels == 1 and NAME_WORDS.intersection(words(str(index.name))) and index.name not in frame
+    return frame if named else frame.set_axis(index.to_flat_index().rename(None))
 
 
 def _with_telling_labels(title: str, frame: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 from treealign_kernels.graph.graph import Graph
 
 from ..labelled.graph import LabelledGraph, Wanted
+from ..labelled.sides import with_stated_sides
 from .describing import as_options, as_words
 from .readers.catalogue import read
 from .readers.edge_list import read_frame
@@ -31,6 +32,7 @@ def read_graph(
     directed: bool = False,
     types: bool | str = False,
     repeats: str = "mean",
+    bipartite: bool = False,
     format: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
@@ -51,6 +53,8 @@ def read_graph(
         Read the directions of edges.
     repeats : {"mean", "sum"}
         What becomes of the weights of an edge that is given several times.
+    bipartite : bool
+        The two columns of a list, or the rows and the columns of a matrix, are two kinds of vertex.
     format, delimiter, encoding, header, skip, columns, comments : optional
         As in `treealign align`. They are needed only where a file is ambiguous.
 
@@ -65,13 +69,15 @@ def read_graph(
     >>> a = ta.read_graph("a.csv", weights="strength", directed=True)
     """
     options = Options(format, delimiter, encoding, header, skip, columns, comments)
-    return inspect_graph(path, options, Wanted(weights, directed, types, repeats)).graph
+    return inspect_graph(path, options, Wanted(weights, directed, types, repeats, bool(bipartite))).graph
 
 
 def inspect_graph(path: str | os.PathLike[str], options: Options, wanted: Wanted) -> Inspection:
     source = Source(path, options)
     spec = sniff(source, wanted)
-    return Inspection(read(source, spec, wanted), as_words(spec), as_options(source, spec))
+    graph = read(source, spec, wanted)
+    graph = with_stated_sides(source.name, graph, graph.vertex_data) if wanted.bipartite else graph
+    return Inspection(graph, as_words(spec), as_options(source, spec))
 
 
 def graph_of_frame(name: str, frame: pd.DataFrame, wanted: Wanted) -> LabelledGraph:

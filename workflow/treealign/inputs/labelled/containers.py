@@ -9,9 +9,10 @@ from ...errors import InputError
 from ..vocabulary import source_and_target
 from .graph import LabelledGraph, Wanted
 from .lookup import label_array, whole_if_possible
-from .matrices import from_matrix, look_adjacent
+from .matrices import from_matrix, look_adjacent, may_be_edges, two_kinds_cure
 from .networks import from_attributed_edges
 from .rows import Rows, from_rows, in_order_of_size, is_int64
+from .sides import split_by_side, with_sides_of_labels
 
 KINDS = (
     "a networkx or igraph graph, a matrix, a DataFrame, edges, a dict of lists, a list of layers or a path"
@@ -22,7 +23,7 @@ def from_array(name: str, array: Any, wanted: Wanted) -> LabelledGraph:
     """A square array is a matrix. Another has an edge in each row or column, perhaps with a value."""
     array = np.asarray(array)
     numeric = array.dtype.kind in "biuf"
-    if array.ndim != 2 or (array.shape[0] == array.shape[1] and numeric):
+    if array.ndim != 2 or (numeric and is_matrix(array, wanted)):
         return from_matrix(name, array, wanted)
     edges = array if array.shape[1] == 2 or (array.shape[1] == 3 and len(array) != 2) else array.T
     ends = whole_if_possible(edges[:, :2])
@@ -30,10 +31,18 @@ def from_array(name: str, array: Any, wanted: Wanted) -> LabelledGraph:
     if edges.shape[1] not in (2, 3) or ends.dtype.kind not in ("iu" if numeric else "UO") or clipped:
         raise InputError(
             f"{name} must be a square matrix, or edges of shape (E, 2), (2, E) or (E, 3) with whole "
-            f"numbers or text as labels, not {array.dtype} of shape {array.shape}"
+            f"numbers or text as labels, not {array.dtype} of shape {array.shape}{two_kinds_cure(wanted)}"
         )
     values = edges[:, 2] if edges.shape[1] == 3 else None
     return from_rows(name, Rows(ends[:, 0], ends[:, 1], values, values), wanted)
+
+
+def is_matrix(array: Any, wanted: Wanted) -> bool:
+    """Between two kinds of vertex a matrix has any shape, so it may be as narrow as a list of edges."""
+    if array.shape[0] == array.shape[1] or not wanted.bipartite or array.dtype.kind not in "biuf":
+        return array.shape[0] == array.shape[1]
+    upright = array if array.shape[1] == 2 or (array.shape[1] == 3 and len(array) != 2) else array.T
+    return min(array.shape) > 3 or not may_be_edges(upright)
 
 
 def from_container(name: str, given: Any, wanted: Wanted) -> LabelledGraph:
@@ -48,6 +57,9 @@ def from_container(name: str, given: Any, wanted: Wanted) -> LabelledGraph:
     rows = bool(items) and not isinstance(items[0], tuple | set | frozenset)
     if rows and lengths == {len(items)} and (matrix := _square_of_numbers(items)) is not None:
         return from_matrix(name, matrix, wanted)
+    oblong = wanted.bipartite and rows and len(lengths) == 1 and min(lengths) > 2 and len(items) > 2
+    if oblong and (array := np.array(items)).dtype.kind in "biuf":
+        return from_array(name, array, wanted)
     # Two sequences are the tails and the heads, unless they can be two edges.
     longest_edge = 2 if rows and isinstance(given, tuple) else 3
     if len(items) == 2 and len(lengths) == 1 and min(lengths) > longest_edge:
@@ -69,11 +81,14 @@ def from_triples(
     ends = np.array([(index[u], index[v]) for u, v, _ in triples], np.int64).reshape(-1, 2)
     plain = [label.item() if isinstance(label, np.generic) else label for label in labels]
     plain, ends = in_order_of_size(plain, ends)
+    if wanted.bipartite:
+        plain, ends = split_by_side(plain, ends)
     data = [
         third if isinstance(third, Mapping) else {} if third is None else {"weight": third, "type": third}
         for *_, third in (triples if wanted.weights or wanted.types else ())
     ]
-    return from_attributed_edges(name, plain, ends, data, wanted, None)
+    graph = from_attributed_edges(name, plain, ends, data, wanted, None)
+    return with_sides_of_labels(graph) if wanted.bipartite else graph
 
 
 def _is_list(given: Any) -> bool:

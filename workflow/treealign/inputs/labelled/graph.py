@@ -24,6 +24,9 @@ class Wanted(NamedTuple):
     directed: bool = False
     types: bool | str = False
     repeats: str = "mean"  # or "sum": of the weights of an edge that is given several times
+    bipartite: bool | None = (
+        None  # whether tails and heads are two kinds; None if the call has no such option
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,7 @@ class LabelledGraph:
     undirected_source: bool = False  # the order of an edge's ends is known to mean nothing
     vertex_data: Sequence[Data] = ()  # what its file says of each vertex
     rdf: bool = False  # the labels are IRIs
+    sides: Ints | None = None  # 1 or 2 for each vertex, if there are two kinds
 
     @cached_property
     def index(self) -> dict[Hashable, int]:
@@ -47,12 +51,13 @@ class LabelledGraph:
         frame = attribute_frame(self.vertex_data, self.graph.n)
         return frame if frame.shape[1] else None
 
-    def with_vertices(self, labels: Iterable[Hashable]) -> "LabelledGraph":
-        """With further vertices, which have no edges and come last."""
+    def with_vertices(self, labels: Iterable[Hashable], sides: Any = ()) -> "LabelledGraph":
+        """With further vertices, which have no edges and come last. A graph with sides needs theirs."""
         if not (added := list(labels)):
             return self
         graph = Graph(self.graph.n + len(added), self.graph.edges, self.graph.weights)
-        return replace(self, labels=[*self.labels, *added], graph=graph)
+        sides = None if self.sides is None else np.append(self.sides, sides)
+        return replace(self, labels=[*self.labels, *added], graph=graph, sides=sides)
 
 
 def from_edges(
@@ -89,7 +94,8 @@ def from_simple_graph(graph: Graph) -> LabelledGraph:
 
 def as_file_graph(name: str, graph: LabelledGraph) -> LabelledGraph:
     """The labels of a file are text, whatever it held."""
-    labels = list(map(str, graph.labels))
+    given: Any = graph.labels
+    labels = list(map(str, given)) if graph.sides is None else [(side, str(label)) for side, label in given]
     if len(set(labels)) < len(labels):
         raise InputError(f"{name} has some labels both as numbers and as text; save them all in one way")
     return replace(graph, labels=labels)
@@ -114,7 +120,7 @@ def restricted(name: str, given: LabelledGraph, wanted: Wanted) -> LabelledGraph
         arcs = _with_repeats(arcs, wanted, given.undirected_source)
         graph = _simple_graph(graph.n, arcs, wanted.repeats)
     arcs = _directed(arcs, given.undirected_source) if wanted.directed else arcs._replace(directed=False)
-    return replace(given, graph=graph, arcs=arcs)
+    return replace(given, graph=graph, arcs=arcs, sides=given.sides if wanted.bipartite else None)
 
 
 def _lost_directions() -> str:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from itertools import repeat
 from typing import Any
 
@@ -15,17 +15,52 @@ from ..notices import notify
 from ..values.cells import as_text
 from ..vocabulary import COMMENTS, NUMBER
 from .graph import LabelledGraph
+from .sides import SIDES, bare_labels
 
 FORMULA = re.compile(r"'*[=+\-@\t\r]")  # a spreadsheet would run it, or it looks as if we had escaped one
 
 
 def text_index(graph: LabelledGraph) -> dict[str, int]:
-    """Each way in which a file may spell a label."""
-    index = {str(label): k for k, label in enumerate(graph.labels)}
+    """Each way in which a file may spell a label. One that stands on both of a graph's sides gives -1."""
+    index = _spellings(enumerate(graph.labels), graph.rdf)
+    if graph.sides is not None:
+        first, second = _side_indices(graph)
+        index |= first | second | dict.fromkeys(first.keys() & second.keys(), -1)
+    return index
+
+
+def on_each_side(labels: Any, graph: LabelledGraph, sides: Ints | None = None) -> Ints:
+    """Return each label's vertex on side 1 and on side 2, or -1. A label may come as (side, label).
+
+    Where `sides` has 1 or 2 for a label, it is sought only there.
+    """
+    texts = np.array([_spelt(label) for label in labels.tolist()], object)
+    found = np.column_stack([look_up(texts, index) for index in _side_indices(graph)])
+    return found if sides is None else np.where((sides[:, None] == SIDES) | (sides[:, None] == 0), found, -1)
+
+
+def _side_indices(graph: LabelledGraph) -> list[dict[str, int]]:
+    """Index each side by its bare labels, and by the graph's own, as a page spells them or in any type."""
+    assert graph.sides is not None
+    indices, bare = [], bare_labels(graph)
+    for side in SIDES:
+        own = np.flatnonzero(graph.sides == side).tolist()
+        whole = {spell(graph.labels[k]): k for k in own for spell in (str, _spelt)}
+        indices.append(whole | _spellings(((k, bare[k]) for k in own), graph.rdf))
+    return indices
+
+
+def _spelt(label: Any) -> str:
+    """A number is spelt as its digits would be, even within a tuple."""
+    return str(tuple(map(_spelt, label))) if isinstance(label, tuple) else as_text(label)
+
+
+def _spellings(labels: Iterable[tuple[int, Hashable]], rdf: bool) -> dict[str, int]:
+    index = {str(label): k for k, label in labels}
     for text in [text for text in index if not text.isascii()]:  # editors differ in how they compose accents
         index.setdefault(unicodedata.normalize("NFC", text), index[text])
         index.setdefault(unicodedata.normalize("NFD", text), index[text])
-    if graph.rdf:
+    if rdf:
         index |= {f"<{text}>": k for text, k in index.items()}
     index |= {"'" + text: k for text, k in index.items() if FORMULA.match(text)}
     return index
@@ -47,6 +82,9 @@ def look_up(labels: Any, index: dict[Any, int]) -> Ints:
 
 def vertices(labels: Any, graph: LabelledGraph) -> Ints:
     """Of an array of Python objects. A number also finds the label that a file spelt with its digits."""
+    if graph.sides is not None:
+        both = on_each_side(labels, graph)
+        return np.where(both.min(axis=1) < 0, both.max(axis=1), -1)
     if graph.labels == range(graph.graph.n) and labels.dtype.kind in "iu":
         return np.where((labels >= 0) & (labels < graph.graph.n), labels, -1).astype(np.int64)
     if labels.dtype.kind in "iu" and all(type(label) is str for label in graph.labels):

@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from ...errors import InputError
+from ...errors import InputError, option
 from ..notices import notify
 from ..values.cells import as_text
 from .graph import LabelledGraph, Wanted, from_edges
+from .sides import paired_with_sides, with_sides_of_labels
 
 ROUNDING = 1e-12  # the two halves of a computed matrix, such as `np.corrcoef`'s, differ in their last digits
 COUNTER_PREFIXES = ("", "V", "X", "Var", "column_")  # of R, MATLAB and polars
 SURELY_A_MATRIX = 9  # a square table of numbers this wide is no list of edges
+MATRIX_ZEROS = 1 / 3  # of a column; no vertex but the hub of a star is in so many edges
+WIDEST_PLAIN_LIST = 4  # columns: a number, two labels and a weight
 
 
 def from_matrix(
@@ -23,10 +26,15 @@ def from_matrix(
 ) -> LabelledGraph:
     """A numpy array or a scipy sparse one. Whatever is not zero is an edge, from its row to its column.
 
-    The entries serve as weights, and as types.
+    The entries serve as weights, and as types. Two kinds of vertex have the `labels` of `paired_with_sides`.
     """
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
-        raise InputError(f"{name} must be a square matrix of real numbers, not {matrix.dtype} {matrix.shape}")
+    shaped = matrix.ndim == 2 and (wanted.bipartite or matrix.shape[0] == matrix.shape[1])
+    if not shaped or matrix.dtype.kind not in "biuf":
+        cure = two_kinds_cure(wanted) * (matrix.ndim == 2 and not shaped)
+        raise InputError(
+            f"{name} must be a {'square ' * (not wanted.bipartite)}matrix of real numbers, not "
+            f"{matrix.dtype} {matrix.shape}{cure}"
+        )
     if isinstance(matrix, np.ndarray):
         rows, cols = np.nonzero(matrix)
         values = np.asarray(matrix)[rows, cols].astype(float)
@@ -39,12 +47,42 @@ def from_matrix(
             "where there is no edge"
         )
     ends, n = np.column_stack((rows, cols)).astype(np.int64), matrix.shape[0]
-    whole = np.asarray(matrix, float) if isinstance(matrix, np.ndarray) else entries
-    symmetric = not len(values) or (abs(whole - whole.T) > ROUNDING * abs(whole)).sum() == 0
-    kept = rows <= cols if symmetric else slice(None)
-    ends, values, labels = ends[kept], values[kept], range(n) if labels is None else labels
+    if wanted.bipartite:
+        ends[:, 1] += n
+        labels, directed = labels or paired_with_sides(*map(range, matrix.shape)), None
+    else:
+        whole = np.asarray(matrix, float) if isinstance(matrix, np.ndarray) else entries
+        directed = bool(len(values) and (abs(whole - whole.T) > ROUNDING * abs(whole)).sum())
+        kept = slice(None) if directed else rows <= cols
+        ends, values, labels = ends[kept], values[kept], range(n) if labels is None else labels
     types = [f"{value:.15g}" for value in values.tolist()] if wanted.types else None
-    return from_edges(name, labels, ends, wanted, weights=values, types=types, directed=not symmetric)
+    graph = from_edges(name, labels, ends, wanted, weights=values, types=types, directed=directed)
+    return with_sides_of_labels(graph) if wanted.bipartite else graph
+
+
+def from_numbered_matrix(name: str, matrix: Any, wanted: Wanted, start: int) -> LabelledGraph:
+    """The labels of a file's rows and columns are their numbers, as text."""
+    rows, columns = ([str(k + start) for k in range(count)] for count in matrix.shape)
+    return from_matrix(name, matrix, wanted, paired_with_sides(rows, columns) if wanted.bipartite else rows)
+
+
+def two_kinds_cure(wanted: Wanted) -> str:
+    """End a message about a matrix that is not square, if the caller has the option for it."""
+    cure = f"; if its rows and columns are two kinds of vertex, say {option('bipartite', True)}"
+    return cure if wanted.bipartite is False else ""
+
+
+def may_be_edges(values: Any) -> bool:
+    """Say whether rows of numbers may be edges between two kinds of vertex, and not a matrix of them.
+
+    Labels are whole numbers, and seldom 0. A wide list seldom gives one edge again and again.
+    """
+    ends = values[:, :2].astype(float)
+    if values.shape[1] >= SURELY_A_MATRIX or not (np.isfinite(ends) & (ends == np.round(ends))).all():
+        return False
+    sparse = (ends == 0).mean(axis=0).min() >= MATRIX_ZEROS and (ends == 0).all(axis=1).sum() > 1
+    repeating = values.shape[1] > WIDEST_PLAIN_LIST and 2 * len(np.unique(ends, axis=0)) < len(ends)
+    return not (sparse or repeating or np.isin(values, (0, 1)).all())
 
 
 def are_counters(labels: Sequence[Hashable]) -> bool:
@@ -91,6 +129,9 @@ def from_labelled_matrix(
         if len(set(labels)) < len(labels):
             twice = Counter(labels).most_common(1)[0][0]
             raise InputError(f"{name} has two {side}s called {twice!r}; rename or remove one")
+    if wanted.bipartite:
+        filled = np.where(np.isnan(values), 0, values)
+        return from_matrix(name, filled, wanted, paired_with_sides(rows, columns))
     spelt = respelt(rows, columns)
     if len(rows) == len(columns) and set(spelt) != set(rows) and _same_order(rows, columns, values):
         if are_counters(columns):
@@ -102,7 +143,8 @@ def from_labelled_matrix(
         notify(f"{name}: no row is called as a column is, so its edges are between two sets of vertices")
     elif odd := set(rows) ^ set(spelt):
         example = next(label for label in index if label in odd)
-        notify(f"{name}: {len(odd)} label(s), such as {example!r}, have only a row or only a column")
+        cure = two_kinds_cure(wanted) * (len(rows) != len(columns))
+        notify(f"{name}: {len(odd)} label(s), such as {example!r}, have only a row or only a column{cure}")
     i, j = np.nonzero(np.nan_to_num(values, posinf=1, neginf=1))
     heads = np.array([index[label] for label in spelt], np.int64)
     return from_matrix(name, coo_array((values[i, j], (i, heads[j])), (len(index),) * 2), wanted, list(index))

@@ -15,6 +15,7 @@ from ..values.numbers import number_readings
 from .doubts import DECIMAL_LABEL, as_whole, doubt_objects, doubt_texts
 from .graph import LabelledGraph, Wanted, from_edges
 from .packed import factorized, strings
+from .sides import split_by_side, with_sides_of_labels
 
 PLAIN_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\n)*+")
 FIRST_ROWS = 20  # in which a column shows whether it has decimal points
@@ -40,6 +41,9 @@ def from_rows(
     if rows.lines is not None:
         labels, ends = _with_whole_numbers(name, labels, ends)
     labels, ends = in_order_of_size(labels + _unlisted(labels, declared), ends)
+    bare, bare_ends = labels, ends
+    if wanted.bipartite:
+        labels, ends = split_by_side(labels, ends)
     edges: Any = slice(None) if ends.min(initial=0) >= 0 else np.flatnonzero(ends.min(axis=1) >= 0)
     if rows.lines is None and not isinstance(edges, slice):
         notify(f"{name}: {len(ends) - len(edges)} row(s) lack a label, and give no edge")
@@ -51,10 +55,10 @@ def from_rows(
     types = None if rows.type is None else rows.type[edges]
     graph = from_edges(name, labels, ends[edges], wanted, weights=weights, types=types, directed=directed)
     if lines is None:
-        doubt_objects(name, labels)
+        doubt_objects(name, bare)
     else:
-        doubt_texts(name, labels, ends[edges])
-    return graph
+        doubt_texts(name, bare, bare_ends[edges])
+    return with_sides_of_labels(graph) if wanted.bipartite else graph
 
 
 def numbers_in_lines(cells: Any, name: str, lines: Ints | None, cure: str) -> Floats:

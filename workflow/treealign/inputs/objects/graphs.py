@@ -8,11 +8,13 @@ import numpy as np
 
 from treealign_kernels.graph.graph import Graph
 
-from ..files import graph_of_frame, read_graph
+from ..evidence.attributes import vertex_data
+from ..files import Options, graph_of_frame, inspect_graph
 from ..labelled.containers import from_array, from_container
 from ..labelled.graph import LabelledGraph, Wanted, from_simple_graph, restricted
 from ..labelled.matrices import from_matrix
 from ..labelled.networks import from_igraph, from_network, of_networkx
+from ..labelled.sides import with_stated_sides
 from .layers import are_layers, from_layers
 
 
@@ -24,14 +26,27 @@ def as_graph(
     directed: bool = False,
     types: bool | str = False,
     repeats: str = "mean",
+    bipartite: bool | None = None,
 ) -> LabelledGraph:
     """The result has weights, directions and types exactly if they are asked for. Layers are always types."""
-    wanted = Wanted(weights, directed, types, repeats)
+    graph = _by_kind(given, name, Wanted(weights, directed, types, repeats, bipartite))
+    if bipartite and graph.sides is None:
+        return with_stated_sides(name, graph, vertex_data(given) or graph.vertex_data)
+    return graph
+
+
+def _by_kind(given: Any, name: str, wanted: Wanted) -> LabelledGraph:
     if are_layers(given):
-        read = partial(as_graph, weights=weights, directed=directed, repeats=repeats)
+        read = partial(
+            as_graph,
+            weights=wanted.weights,
+            directed=wanted.directed,
+            repeats=wanted.repeats,
+            bipartite=wanted.bipartite,
+        )
         return from_layers(name, [read(layer, f"{name}[{k}]") for k, layer in enumerate(given)], wanted)
     if isinstance(given, str | os.PathLike):
-        return read_graph(given, **wanted._asdict())
+        return inspect_graph(given, Options(), wanted).graph
     if isinstance(given, Graph):
         given = from_simple_graph(given)
     if isinstance(given, LabelledGraph):

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,4 +38,10 @@ def from_layers(name: str, layers: Sequence[LabelledGraph], wanted: Wanted) -> L
     types = np.repeat(names, [len(layer.arcs.ends) for layer in layers])
     weights = np.hstack([np.asarray(layer.arcs.weights) for layer in layers])
     with silenced():  # each layer has told of its own repeats and directions
-        return from_edges(name, list(index), ends, wanted._replace(types=True), weights=weights, types=types)
+        graph = from_edges(name, list(index), ends, wanted._replace(types=True), weights=weights, types=types)
+    if not wanted.bipartite:
+        return graph
+    sides = np.zeros(len(index), np.int64)
+    for place, layer in zip(places, layers, strict=True):
+        sides[place] = np.asarray(layer.sides)
+    return replace(graph, sides=sides)

@@ -12,9 +12,9 @@ import scipy.io
 import scipy.sparse
 
 from ....errors import InputError
-from ...labelled.containers import from_array
+from ...labelled.containers import from_array, is_matrix
 from ...labelled.graph import LabelledGraph, Wanted, as_file_graph
-from ...labelled.matrices import from_matrix
+from ...labelled.matrices import from_numbered_matrix, two_kinds_cure
 from ...notices import notify
 from ..source.libraries import library_errors
 from ..source.source import Source
@@ -29,24 +29,25 @@ SIZES = re.compile(r"%*\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})\s*")
 
 def read_matrix_market(source: Source, spec: ReadSpec, wanted: Wanted) -> LabelledGraph:
     text = MATRIX_MARKET_START.sub("%%MatrixMarket", source.text.lstrip(), count=1)
-    content = _with_size_line(source, text).encode() + b"\n"
+    content = _with_size_line(source, text, bool(wanted.bipartite)).encode() + b"\n"
     with library_errors(f"{source.name} is not valid Matrix Market"):
         rows, columns, entries, *_ = scipy.io.mminfo(io.BytesIO(content))
         check_declared(source.name, max(rows, columns), len(content))
         if entries > len(content) or not entries:
             raise ValueError(f"it declares {entries} entries")
-        if rows != columns:
-            raise InputError(f"{source.name} must be square, not {rows} by {columns}; save an edge list")
+        if rows != columns and not wanted.bipartite:
+            cure = two_kinds_cure(wanted) or "; save an edge list"
+            raise InputError(f"{source.name} must be square, not {rows} by {columns}{cure}")
         matrix = scipy.io.mmread(io.BytesIO(content))
-    return from_matrix(source.name, matrix, wanted, [str(k + 1) for k in range(rows)])
+    return from_numbered_matrix(source.name, matrix, wanted, 1)
 
 
-def _with_size_line(source: Source, text: str) -> str:
+def _with_size_line(source: Source, text: str, oblong: bool) -> str:
     """Some collections put the sizes in a comment, as `n n m` or `m n n`."""
     found = re.match(r"(?:%.*\n\s*)*+", text)
     comments, entries = (found[0].split("\n"), text[found.end() :].rstrip()) if found else ([], "")
     count, own = entries.count("\n") + 1, SIZES.fullmatch(entries.partition("\n")[0])
-    if own and own[1] == own[2] and int(own[3]) == count - 1:
+    if own and (oblong or own[1] == own[2]) and int(own[3]) == count - 1:
         return text
     for sizes in filter(None, map(SIZES.fullmatch, comments)):
         first, n, last = map(int, sizes.groups())
@@ -114,6 +115,6 @@ def plain_arrays(source: Source, kind: str) -> dict[str, Any]:
 def read_array(source: Source, spec: ReadSpec, wanted: Wanted) -> LabelledGraph:
     """The style is the array's name. A matrix numbers its vertices from 0, or in MATLAB from 1."""
     array, start = plain_arrays(source, spec.format)[spec.style], spec.format == "matlab"
-    if array.shape[0] == array.shape[1] or scipy.sparse.issparse(array):
-        return from_matrix(source.name, array, wanted, [str(k + start) for k in range(array.shape[0])])
+    if scipy.sparse.issparse(array) or is_matrix(array, wanted):
+        return from_numbered_matrix(source.name, array, wanted, start)
     return as_file_graph(source.name, from_array(source.name, array, wanted))

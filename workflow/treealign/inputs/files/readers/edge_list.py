@@ -14,7 +14,8 @@ from ...labelled.lookup import label_array, whole_if_possible
 from ...labelled.matrices import from_labelled_matrix
 from ...labelled.packed import strings
 from ...labelled.rows import Rows, from_rows
-from ...notices import excerpt, notify, reading_option
+from ...labelled.sides import bare_labels
+from ...notices import excerpt, notify, reading_option, tables_call
 from ...values.cells import as_text
 from ...vocabulary import NUMBER, stated_ends, stated_roles
 from ..source.libraries import library_errors
@@ -36,7 +37,7 @@ def read_edge_list(source: Source, spec: ReadSpec, wanted: Wanted) -> LabelledGr
     if spec.style == "dicts":
         return _read_dicts(source, spec, wanted)
     lines, cells = read_columns(source, spec)
-    cells |= _in_spaces(source.name, spec, cells)
+    cells |= {} if wanted.bipartite else _in_spaces(source.name, spec, cells)
     directed = {"sym": False, "asym": True}.get(spec.style, bool(stated_ends(spec.names)) or None)
     graph = from_rows(source.name, Rows(**cells, lines=lines), wanted, spec.declared, directed)
     if not source.options.columns:
@@ -70,7 +71,8 @@ def read_frame(name: str, frame: pd.DataFrame, spec: ReadSpec, wanted: Wanted) -
     frame = flattened(frame) if spec.style == "index" else frame
     cells = {role: label_array(frame.iloc[:, k]) for role, k in spec.roles.items() if k < frame.shape[1]}
     cells |= {end: whole_if_possible(cells[end]) for end in ("tail", "head")}
-    return from_rows(name, Rows(**cells | _in_spaces(name, spec, cells)), wanted)
+    cells |= {} if wanted.bipartite else _in_spaces(name, spec, cells)
+    return from_rows(name, Rows(**cells), wanted)
 
 
 def _in_spaces(name: str, spec: ReadSpec, cells: dict[str, Any]) -> dict[str, Any]:
@@ -120,13 +122,14 @@ def _doubt_columns(name: str, graph: LabelledGraph, has_others: bool) -> None:
     if kept < LEAST_KEPT * len(ends) and graph.arcs.types is None:
         notify(f"{name}: {len(ends)} rows give only {kept} edge(s); if they should not, {cure}")
     elif min(side.max() for side in uses) == 1 and not np.minimum(*uses).any():
+        cure += f"; for two tables of records, use {tables_call()}"
         notify(f"{name}: one column never repeats a label, and shares none with the other; {cure}")
 
 
 def _doubt_first_row(source: Source, spec: ReadSpec, graph: LabelledGraph) -> None:
     """A header that was not recognised becomes an edge that touches no other."""
     first, degrees = graph.arcs.ends[0], graph.graph.degrees
-    if degrees[first].max() != 1 or any(NUMBER.fullmatch(str(graph.labels[k])) for k in first):
+    if degrees[first].max() != 1 or any(NUMBER.fullmatch(str(bare_labels(graph)[k])) for k in first):
         return
     rows = [row for row in source.table(spec.dialect).rows if row.line >= spec.first_line]
     apart = int((degrees[graph.graph.edges].max(axis=1) == 1).sum())

@@ -15,6 +15,7 @@ class LabelPairs(NamedTuple):
     lines: Ints | None = None
     column: str = "score"  # the name of the values
     either_way: bool = False  # the format does not say which side is A
+    sides: Ints | None = None  # 1 or 2 for each pair, or 0, if a column gives the kind of its vertices
 
     def where(self, row: int) -> str:
         return self.source if self.lines is None else f"{self.source}, line {self.lines[row]}"

@@ -22,14 +22,21 @@ AS_NUMBERS = dict.fromkeys([*PLACEHOLDERS, *NO], "0") | dict.fromkeys(YES, "1")
 
 
 def read_matrix(source: Source, spec: ReadSpec, wanted: Wanted) -> LabelledGraph:
-    return from_labelled_matrix(source.name, *labelled_values(source, spec, 0), wanted)
+    return from_labelled_matrix(
+        source.name, *labelled_values(source, spec, 0, bool(wanted.bipartite)), wanted
+    )
 
 
-def labelled_values(source: Source, spec: ReadSpec, gap: float) -> tuple[list[str], list[str], Floats]:
-    """The labels of the rows and of the columns, and the entries. An empty cell is `gap`."""
+def labelled_values(
+    source: Source, spec: ReadSpec, gap: float, oblong: bool = False
+) -> tuple[list[str], list[str], Floats]:
+    """The labels of the rows and of the columns, and the entries. An empty cell is `gap`.
+
+    Rows without labels are called as the columns are, or in an `oblong` matrix by their numbers.
+    """
     body, start = source.table(spec.dialect).rows_from(spec.first_line), spec.roles.get("label", -1) + 1
     columns = list(spec.names[start:])
-    rows = column(body, start - 1) if start else columns
+    rows = column(body, start - 1) if start else list(map(str, range(len(body)))) if oblong else columns
     values = matrix_values(source.name, body, start, len(columns), gap)
     named = np.ix_(*(np.array(list(map(bool, labels)), bool) for labels in (rows, columns)))
     entries = np.nan_to_num(values) != 0

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...labelled.rows import numbers_in_lines
+from ...labelled.sides import stated_sides
 from ...notices import notify
 from ...vocabulary import PLACEHOLDERS
 from ..source.source import Source
@@ -46,4 +47,6 @@ def chosen_pairs(
     lines = None if lines is None else lines[kept]
     values = numbers_in_lines(cells["value"][kept], name, lines, "remove it") if "value" in cells else None
     column = titles.get("value") or "score"
-    return LabelPairs(name, cells["a"][kept], cells["b"][kept], values, lines, column, spec.format == "sssom")
+    sides = stated_sides("side", cells["side"][kept]) if "side" in cells else None
+    either_way = spec.format == "sssom"
+    return LabelPairs(name, cells["a"][kept], cells["b"][kept], values, lines, column, either_way, sides)

@@ -5,6 +5,7 @@ from collections.abc import Container, Sequence
 
 from ....errors import InputError
 from ...labelled.graph import Wanted
+from ...labelled.sides import stated_sides
 from ...notices import notify
 from ...vocabulary import COLUMN_NAME, NUMBER, ROW_NUMBER, stated_roles
 from ..source.source import Source
@@ -44,6 +45,8 @@ def attribute_spec(name: str, columns: Sequence[Column], known: Container[str], 
         spaced = any(f"{stated[1]}:{cell}" in known for cell in columns[stated[0]].counts)
         return ReadSpec("attributes", roles={"label": stated[0]}, style=f"{stated[1]}:" * spaced)
     fits = [sum(cell in known for cell in column.counts) for column in columns[:SEARCHED_COLUMNS]]
+    if len(columns) > 2 and stated_sides(columns[0].name, columns[0].cells) is not None and fits[1] > 2:
+        return ReadSpec("attributes", roles={"label": 1})
     k = 0
     while k + 2 < len(fits) and fits[k + 1] > ABOUT_AS_WELL * fits[k] and counts_rows(*columns[k : k + 2]):
         k += 1

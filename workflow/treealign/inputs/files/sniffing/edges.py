@@ -1,6 +1,7 @@
 """Tables with an edge in each row."""
 
 import re
+from functools import partial
 
 from ....errors import InputError, option, option_name
 from ...labelled.graph import Wanted
@@ -15,6 +16,7 @@ from .columns import Column, columns_of, shared_count
 from .count_line import below_count_line
 from .ends import Origin, are_matrix_cells, label_columns
 from .headers import MOST_TITLES, Body, body_of, table_spec
+from .kinds import ends_unless_records, may_head_records, suggest_two_sides
 from .values import presence_role, value_roles
 
 KONECT = re.compile(r"^%\s*(sym|asym|bip)\b")  # the first line of that collection's files
@@ -41,7 +43,14 @@ def sniff_edge_list(source: Source, table: Table, wanted: Wanted, asked: bool) -
             f"{table.name} lists Neo4j's nodes; give its relationships, and this as {option('attributes')}"
         )
     columns = columns_of(table, [row for row in body.rows if len(row.fields) > 1], body.names, body.width)
-    ends = chosen_ends(table.name, chosen, len(columns)) if chosen else _ends(table, body, columns)
+    find_ends, top = partial(_ends, table, body, columns, wanted), body.header or body.rows[0]
+    if chosen:
+        ends = chosen_ends(table.name, chosen, len(columns))
+    elif not asked and header is not False and not wanted.bipartite and may_head_records(top.fields):
+        below = columns_of(table, [row for row in body.rows if row is not top], top.fields, body.width)
+        ends = ends_unless_records(table.name, below, find_ends, f"say {reading_option('columns')}")
+    else:
+        ends = find_ends()
     roles = {"tail": ends[0], "head": ends[1]} | value_roles(table.name, columns, ends, wanted)
     roles |= {} if asked else presence_role(columns, ends, wanted)
     if not chosen:
@@ -50,6 +59,9 @@ def sniff_edge_list(source: Source, table: Table, wanted: Wanted, asked: bool) -
         where = f"{table.name}, line {last.line}"
         notify(f"{where}: {excerpt(last.text)} is read as data; if it is a sum, remove it")
     konect = KONECT.findall("".join(table.preamble[:1]))
+    if not konect and len(columns) > 1:
+        suggest_two_sides(table.name, columns[ends[0]], columns[ends[1]], wanted)
+    declared *= not wanted.bipartite  # a count of vertices does not say which side they are on
     return table_spec("edgelist", table, body, roles=roles, declared=declared, style="".join(konect))
 
 
@@ -97,11 +109,11 @@ def chosen_ends(name: str, chosen: tuple[int, int], width: int) -> tuple[int, in
     return chosen[0] - 1, chosen[1] - 1
 
 
-def _ends(table: Table, body: Body, columns: list[Column]) -> tuple[int, int]:
+def _ends(table: Table, body: Body, columns: list[Column], wanted: Wanted) -> tuple[int, int]:
     spaced = table.delimiter == " "
     prose = spaced and bool(body.names) and not body.header
     origin = Origin(table.name, not table.complete, prose=prose, spaced=spaced, line=body.rows[0].line)
-    ends = label_columns(origin, columns)
+    ends = label_columns(origin._replace(two_kinds=bool(wanted.bipartite)), columns)
     cornered = len(columns) > 2 and not body.rows[0].fields[0]
     if are_matrix_cells(columns, (1, 2) if cornered and ends == (0, 1) else ends):
         raise InputError(

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from ....errors import InputError, by_caller
 from ... import vocabulary
+from ...labelled.matrices import MATRIX_ZEROS, WIDEST_PLAIN_LIST
 from ...notices import notify, reading_option
 from ...vocabulary import WEIGHT_WORDS
 from .columns import Column, avoids_loops, distinct_edges, is_forest, loop_count, shared_count, sharing
@@ -25,8 +26,6 @@ SHARED_IN_SAMPLE = 0.001  # the same in a sample, which has few of a large graph
 FAR_MORE = 4  # times
 MANY_VERTICES = 100  # a column of weights seldom runs through so many labels
 NEARLY_ALL = 0.9
-MATRIX_ZEROS = 1 / 3  # of a column; no vertex but the hub of a star is in so many edges
-WIDEST_PLAIN_LIST = 4  # columns: a number, two labels and a weight
 MOST_KEPT_BY_ACCIDENT = 0.75  # of the rows, once loops and repeats are gone
 
 
@@ -39,6 +38,7 @@ class Origin(NamedTuple):
     prose: bool = False  # the names are the words of a comment, and may be a sentence
     spaced: bool = False  # split at white space, so that a label of two words may fill two columns
     line: int = 1
+    two_kinds: bool = False  # of vertex, so that the ends have no reason to share their values
 
 
 def how_to_choose_columns() -> str:
@@ -77,6 +77,9 @@ def _by_names(origin: Origin, columns: Sequence[Column]) -> Ends | None:
     exact = vocabulary.source_and_target(names)
     if len(columns) == 2:
         return (columns[1], columns[0]) if exact == (1, 0) else (columns[0], columns[1])
+    for i, j in combinations(range(min(len(names), MOST_COLUMNS)), 2):
+        if vocabulary.names_two_kinds(names[i], names[j]) and not exact and (origin.two_kinds or j == 1):
+            return columns[i], columns[j]
     places = [(i, j) for i, j in vocabulary.paired_names(names) if _bears_out(origin, columns, i, j)]
     if exact and _bears_out(origin, columns, *exact):
         # As in source, regulator, target, where the source is a database.
@@ -136,7 +139,7 @@ def _by_values(origin: Origin, columns: Sequence[Column]) -> Ends:
         raise unclear
     usable = _without_measures(columns)
     ends = usable[0], usable[1]
-    if rival := _rival(usable):
+    if not origin.two_kinds and (rival := _rival(usable)):
         if origin.spaced and words and _in_two_words(columns, rival):
             raise unclear
         if (verdict := _weigh(ends, rival, origin.sampled)) == "better":

@@ -5,14 +5,15 @@ import pandas as pd
 from ....errors import InputError
 from ... import vocabulary
 from ...labelled.graph import Wanted
-from ...labelled.matrices import are_counters, respelt
+from ...labelled.matrices import WIDEST_PLAIN_LIST, are_counters, may_be_edges, respelt, two_kinds_cure
 from ..source.sheets import has_labelled_index
 from ..spec import ReadSpec
 from ..tables.frames import flattened
 from ..tables.table import SAMPLE_LINES
 from .columns import columns_of_frame, shared_count
 from .edges import chosen_ends
-from .ends import WIDEST_PLAIN_LIST, Origin, are_matrix_cells, label_columns
+from .ends import Origin, are_matrix_cells, label_columns
+from .kinds import ends_unless_records, may_head_records, names_ends, suggest_two_sides
 from .values import presence_role, value_roles
 
 
@@ -20,7 +21,10 @@ def sniff_frame(
     name: str, frame: pd.DataFrame, wanted: Wanted, cure: str, chosen: tuple[int, int] | None = None
 ) -> ReadSpec:
     """Its format is parquet. With the style `index`, the levels of the index count as the first columns."""
-    if frame.size and not chosen:
+    if frame.size and not chosen and wanted.bipartite:
+        if style := _two_sided_matrix(frame):
+            return ReadSpec("parquet", roles={"label": 0}, style=style)
+    elif frame.size and not chosen:
         moved = frame.iloc[:, 1:].set_axis(frame.iloc[:, 0])
         for labels in ("index", "column") if frame.columns[0] in frame.index else ("column", "index"):
             if _is_matrix(moved if labels == "column" else frame, moved=labels == "column"):
@@ -30,14 +34,38 @@ def sniff_frame(
     if frame.shape[1] < 2 or frame.empty:
         raise InputError(f"{name} has {len(frame)} rows and {frame.shape[1]} column(s); give two columns")
     columns = columns_of_frame(frame)
-    origin = Origin(name, len(frame) >= SAMPLE_LINES, cure)
-    ends = chosen_ends(name, chosen, len(columns)) if chosen else label_columns(origin, columns)
+    origin = Origin(name, len(frame) >= SAMPLE_LINES, cure, two_kinds=bool(wanted.bipartite))
+    if chosen:
+        ends = chosen_ends(name, chosen, len(columns))
+    elif not wanted.bipartite and may_head_records([column.name for column in columns]):
+        ends = ends_unless_records(name, columns, lambda: label_columns(origin, columns), cure)
+    else:
+        ends = label_columns(origin, columns)
     if not chosen and are_matrix_cells(columns, ends):
         fault = "its index and its columns have no labels in common"
-        raise InputError(f"{name} looks like a matrix, but {fault}; name both")
+        raise InputError(f"{name} looks like a matrix, but {fault}; name both{two_kinds_cure(wanted)}")
+    suggest_two_sides(name, columns[ends[0]], columns[ends[1]], wanted)
     roles = {"tail": ends[0], "head": ends[1]} | value_roles(name, columns, ends, wanted)
     roles |= presence_role(columns, ends, wanted)
     return ReadSpec("parquet", names=list(map(str, frame.columns)), roles=roles, style="index" * indexed)
+
+
+def _two_sided_matrix(frame: pd.DataFrame) -> str:
+    """Say whether the labels of the rows are in the index or in a column. It is empty for a list of edges."""
+    numeric = list(map(pd.api.types.is_numeric_dtype, frame.dtypes))
+    names, first = list(map(str, frame.columns)), frame.iloc[:, 0]
+    if not all(numeric[1:]) or frame.index.nlevels > 1 or names_ends(names) or len(names) < 2:
+        return ""
+    values = frame.iloc[:SAMPLE_LINES, 1 - numeric[0] :].to_numpy(float, na_value=0)
+    if has_labelled_index(frame):
+        ends = names_ends([str(frame.index.name), *names])
+        return "index" if numeric[0] and frame.index.is_unique and not ends else ""
+    if not numeric[0]:
+        return "column" if first.is_unique and len(names) > 3 else ""
+    headed = vocabulary.names_ids(names[0]) or vocabulary.ROW_NUMBER.fullmatch(names[0])
+    if headed and first.is_unique and len(names) > 2:
+        return "" if may_be_edges(values[:, 1:]) or len(names) == 3 else "column"
+    return "" if may_be_edges(values) else "index"
 
 
 def _index_has_an_end(frame: pd.DataFrame) -> bool:

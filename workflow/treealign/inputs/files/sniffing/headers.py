@@ -80,6 +80,8 @@ def _names_columns(row: Row, below: list[Row], fresh: bool) -> bool:
         return False
     if vocabulary.source_and_target(names) and (fresh or not names[0]):
         return True
+    if fresh and vocabulary.names_two_kinds(*row.fields[:2]):
+        return True
     quoted = row.text.startswith('"') and below[0].text.startswith('"')
     if fresh and quoted and len(below[0].fields) == len(names) + 1 and below[0].fields[0].isdigit():
         return True  # as R writes a frame with its row numbers

@@ -1,22 +1,31 @@
 """Adjacency matrices as text or in a sheet: bare, or with labels above, beside or both."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from ....errors import InputError, by_caller
 from ...labelled.graph import Wanted
-from ...labelled.matrices import are_counters, look_adjacent, respelt
+from ...labelled.matrices import (
+    MATRIX_ZEROS,
+    WIDEST_PLAIN_LIST,
+    are_counters,
+    look_adjacent,
+    may_be_edges,
+    respelt,
+    two_kinds_cure,
+)
 from ...notices import notify, reading_option
 from ...values.numbers import is_amount, number_readings
-from ...vocabulary import NUMBER, plainly_names
+from ...vocabulary import NUMBER, ROW_NUMBER, names_ids, plainly_names
 from ..readers.matrix import AS_NUMBERS, matrix_values
 from ..source.source import Source
 from ..spec import ReadSpec
 from ..tables.table import Row, Table, column
-from .ends import MATRIX_ZEROS, WIDEST_PLAIN_LIST
 from .headers import MOST_TITLES, Body, note_titles, table_spec
+from .kinds import names_ends
 
 MOST_SIDE_TITLES = 3  # columns that group the rows, to the left of their labels
 INSPECTED_ROWS = 20  # that must be numbers, for a table to be taken for a matrix
@@ -33,6 +42,8 @@ def sniff_matrix(source: Source, table: Table, wanted: Wanted, asked: bool) -> R
     if source.options.columns and not asked:
         return None
     header = source.options.header
+    if wanted.bipartite:
+        return _sniff_two_sided(table, header, asked)
     layout = _layout(table, header, sure=False) or (_layout(table, header, sure=True) if asked else None)
     if layout is None:
         if asked:
@@ -41,7 +52,7 @@ def sniff_matrix(source: Source, table: Table, wanted: Wanted, asked: bool) -> R
                 "check format= in read_graph",
             )
             raise InputError(f"{table.name} is not a square matrix, or one with labels; {cure}")
-        _refuse_oblong(table)
+        _refuse_oblong(table, wanted)
         return None
     note_titles(table, table.rows[: table.rows.index(layout.header or layout.body[0])])
     if len(layout.body) < WIDEST_PLAIN_LIST and not layout.start:
@@ -49,6 +60,45 @@ def sniff_matrix(source: Source, table: Table, wanted: Wanted, asked: bool) -> R
             f"{table.name} is read as a matrix; if it lists edges, say {reading_option('format', 'edgelist')}"
         )
     return matrix_spec(table, layout)
+
+
+def _sniff_two_sided(table: Table, header: bool | None, asked: bool) -> ReadSpec | None:
+    """A matrix between two kinds of vertex has any shape and any labels, so only its entries give it away."""
+    layout = _two_sided_layout(table.rows, header)
+    if layout and _numeric(layout) and not asked:
+        values = matrix_values(table.name, layout.body, layout.start, len(layout.columns))
+        named = layout.header and names_ends(layout.header.fields)
+        worded = layout.start and not any(map(NUMBER.fullmatch, column(layout.body, 0)))
+        cornered = layout.header and not layout.header.fields[0]
+        narrow = layout.start and len(layout.columns) < 3 and not cornered  # a label, another, and a weight
+        if named or narrow or len(layout.columns) < 2 or (not worded and may_be_edges(values)):
+            return None
+    elif not layout or not _numeric(layout):
+        if asked:
+            raise InputError(f"{table.name} is not a matrix of numbers; check {reading_option('format')}")
+        return None
+    note_titles(table, table.rows[: table.rows.index(layout.header or layout.body[0])])
+    return matrix_spec(table, layout)
+
+
+def _two_sided_layout(rows: list[Row], header: bool | None) -> Layout | None:
+    """The first column has labels if they all differ, and are words or stand below the corner of a header."""
+    width = max((len(row.fields) for row in rows), default=0)
+    titles = takewhile(lambda row: len(row.fields) == 1 and not _is_entry(row.fields[0]), rows[:MOST_TITLES])
+    if len(rows := rows[len(list(titles)) :]) < 2:
+        return None
+    top, labels = rows[0].fields, column(rows[1:], 0)
+    worded, distinct = not all(map(_is_entry, labels)), len(set(labels)) == len(labels)
+    cornered = not top[0] and len(set(top)) == width and distinct
+    short = len(top) == width - 1 == len(set(top)) and all(len(row.fields) == width for row in rows[1:])
+    if header is None:
+        header = cornered or short or not _has_numbers(rows[0]) or not (worded or _is_entry(top[0]))
+        header = header or (worded and are_counters(top[1:]) and width > WIDEST_PLAIN_LIST)
+    ids = ROW_NUMBER.fullmatch(top[0]) or names_ids(top[0]) or _has_numbers(rows[0])
+    start = int(distinct and (worded or (header and bool(short or ids))))
+    if not header:
+        return Layout(rows, start, [str(k) for k in range(width - start)])
+    return Layout(rows[1:], start, top if short else top[start:], rows[0])
 
 
 def matrix_spec(table: Table, layout: Layout) -> ReadSpec:
@@ -178,7 +228,7 @@ def _mostly_zeros(name: str, layout: Layout) -> bool:
     return bool(sparse or np.isin(values, (0, 1)).all())
 
 
-def _refuse_oblong(table: Table) -> None:
+def _refuse_oblong(table: Table, wanted: Wanted) -> None:
     """Its first two columns would give a graph of two or three vertices."""
     body = table.rows[1:] if table.rows and _all_words(table.rows[0]) else table.rows
     width = max((len(row.fields) for row in body), default=0)
@@ -191,5 +241,5 @@ def _refuse_oblong(table: Table) -> None:
     if zeros.mean(axis=1).min() >= MATRIX_ZEROS and zeros.all(axis=0).sum() > 1:
         raise InputError(
             f"{table.name} looks like a matrix, but has {len(body)} rows of {width} numbers; make it square "
-            "with 0 in each empty cell, or label its rows and columns"
+            f"with 0 in each empty cell, or label its rows and columns{two_kinds_cure(wanted)}"
         )

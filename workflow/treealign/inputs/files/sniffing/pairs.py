@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ....errors import InputError
+from ...labelled.sides import stated_sides
 from ...notices import notify
 from ...vocabulary import NUMBER, ROW_NUMBER, sides_of_pair, squeezed
 from ..readers.relations import is_relation
@@ -25,7 +26,7 @@ from .headers import Body, body_of, headed, table_spec
 from .matrix import matrix_spec
 from .scores import Sides, blast_names, score_column, score_matrix
 
-OUR_HEADER = re.compile(r"(a,b|b,a)(,probability(?:,b2,.*)?)?\n")
+OUR_HEADER = re.compile(r"(a,b|b,a)(,probability(?:,b2,.*|,side(?:,.*)?)?)?\n")
 SSSOM = {"subject_id": "a", "object_id": "b", "predicate_id": "relation", "predicate_modifier": "modifier"}
 VERDICT_NAME = re.compile(
     r"match|verdict|decision|correct|accept|confirm|valid|approv|same|^(label|status|ok|y)$"
@@ -71,7 +72,8 @@ def sniff_pair_frame(name: str, frame: pd.DataFrame, valued: bool, fit: Fit) -> 
         columns = columns_of_frame(frame.iloc[:, : len(blast)].set_axis(blast, axis=1))
     names = [other.name for other in columns]
     named = _sssom_roles(names) or dict(zip("ab", sides_of_pair(names) or (0, 1) * paired, strict=False))
-    roles = named or {"a": 0, "b": 1}
+    start = int(len(columns) > 2 and _holds_sides(columns[0]))
+    roles = named or {"a": start, "b": start + 1}
     further = _further_roles(name, columns, roles, valued)
     numbered = ROW_NUMBER.fullmatch(names[0]) and len(names) > 2 + valued
     if not named and (numbered or not further) and len(names) > 2 and names[2].lower() != "probability":
@@ -87,11 +89,10 @@ def _further_roles(
     ends = roles["a"], roles["b"]
     numbering = min(ends) > 0 and (columns[0].counter or ROW_NUMBER.fullmatch(columns[0].name))
     others = [it for it in columns[bool(numbering) :] if it.position not in roles.values() and it.counts]
+    side = next(filter(_holds_sides, others), None)
     relation = None if "relation" in roles else next(filter(_holds_relations, others), None)
-    found, others = (
-        {"relation": relation.position} if relation else {},
-        [it for it in others if it is not relation],
-    )
+    found = {role: it.position for role, it in (("side", side), ("relation", relation)) if it}
+    others = [it for it in others if it.position not in found.values()]
     if valued:
         return found | {"value": score_column(name, others, columns[ends[0]], max(ends) + 1)}
     if "relation" not in roles and (verdict := next(filter(_is_verdict, others), None)):
@@ -100,6 +101,10 @@ def _further_roles(
     if unused and "relation" not in roles | found:
         notify(f"{name}: column {unused[0].title} is not used, so every row counts, whatever it says there")
     return found
+
+
+def _holds_sides(other: Column) -> bool:
+    return stated_sides(other.name, other.cells) is not None
 
 
 def _holds_relations(other: Column) -> bool:
@@ -140,7 +145,9 @@ def _sides(name: str, columns: Sequence[Column], sides: Sides, valued: bool) -> 
     if named := sides_of_pair(names):
         return named
     start = int(len(columns) > 2 and any(names) and bool(ROW_NUMBER.fullmatch(names[0])))
+    start += len(columns) > start + 2 and _holds_sides(columns[start])
     usable = [start, start + 1, *(k for k in range(start + 2, len(names)) if not _is_verdict(columns[k]))]
+    usable = [k for k in usable if k >= len(columns) or not _holds_sides(columns[k])]
     in_a, in_b = ({k for k in usable[:MOST_COLUMNS] if _mostly_in(columns[k], known)} for known in sides)
     fitting = [(i, j) for i, j in combinations(usable[:MOST_COLUMNS], 2) if i in in_a and j in in_b]
     if len(fitting) > 1 and not (valued and len(columns) - start == 3):

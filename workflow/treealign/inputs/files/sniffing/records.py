@@ -45,8 +45,8 @@ def records_spec(columns: Sequence[Column], complete: bool) -> ReadSpec:
 
 
 def _is_one_column(rows: list[Row]) -> bool:
-    """A list of names is split by its spaces into rows of many lengths."""
-    return len({len(row.fields) for row in rows}) > 1
+    """Spaces split a list of names into rows of many lengths. A table would have quotes round such names."""
+    return len({len(row.fields) for row in rows}) > 1 and not any('" ' in row.text for row in rows)
 
 
 def _body(table: Table, header: bool | None) -> Body:

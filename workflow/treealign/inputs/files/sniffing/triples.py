@@ -29,7 +29,7 @@ def sniff_literals(source: Source) -> ReadSpec | None:
 
 
 def are_triples(columns: Sequence[Column], complete: bool) -> bool:
-    if len(columns) != 3 or columns[1].numeric:
+    if len(columns) != 3 or columns[1].numeric or columns[2].name.lower() == "side":
         return False
     rows = len(set(zip(*(column.cells for column in columns), strict=True)))
     repeated = 1 - len(set(columns[0].cells)) / max(rows, 1) >= (REPEATED if complete else REPEATED_IN_SAMPLE)
