@@ -36,7 +36,7 @@ def test_the_command_goes_through_the_checking_loop(tables, tmp_path):
     tables[1].to_excel(tmp_path / "b.xlsx", index=False)
     pd.Series(TRUTH).to_csv(tmp_path / "truth.csv", header=False)
     command = ("align-tables", "a.csv", "b.xlsx", "--same", "city", "--threads", 1)
-    options = ("--truth", "truth.csv", "--save", "saved", "--report", "page.html", "--min-probability", 0.5)
+    options = ("--truth", "truth.csv", "--save", "saved", "--min-probability", 0.5)
     done = cli_here(*command, *options, "--show", "name", cwd=tmp_path)
     assert done.stdout.startswith("a,b,probability,a_name,b_name\na0,b0,")
     assert "F1: 1.000" in done.stderr and "paired by name" in done.stderr

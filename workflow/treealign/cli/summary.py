@@ -11,6 +11,7 @@ from treealign_kernels.arrays import Ints
 from ..pairs.evaluation import count_right, evaluate
 from ..pairs.questions import deciding
 from ..pairs.result import Alignment
+from ..pairs.sides import RULE
 
 log = logging.getLogger("treealign")
 NAMED_TYPES = 12  # the commonest first
@@ -71,7 +72,7 @@ def summarise(result: Alignment, truth: Ints | None) -> None:
 
 def _basis_in_words(result: Alignment, has_edges: bool) -> str:
     """Say what a significant result rests on, naming the evidence that told most."""
-    worths = {name: bits for name, bits in result.attributes.items() if bits > WORTHLESS}
+    worths = {name: bits for name, bits in result.attributes.items() if bits > WORTHLESS and name != RULE}
     *others, last = sorted(worths, key=lambda name: -worths[name])[:NAMED_EVIDENCE] or ["the evidence"]
     evidence = f"{', '.join(others)} and {last}" if others else last
     if result.basis == "edges":

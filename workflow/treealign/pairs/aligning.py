@@ -25,10 +25,11 @@ from .arguments import (
 )
 from .evidence.gathering import Asked, attributes_of, check_rules, gather
 from .going_on import tell_of_options, with_earlier
-from .graphs import check_edges_or_evidence, read_any_pair, with_rule_of_sides
+from .graphs import check_edges_or_evidence, check_same_records, read_any_pair
 from .record import Outcome
 from .result import Alignment, alignment_of, load
 from .searching import Reported, Stopped, search
+from .sides import with_rule_of_sides, with_sides_as_edges
 
 MOST_CANDIDATES = 1000
 FOR_TREES_ONLY = ("lam", "ensemble", "approximation")
@@ -157,15 +158,17 @@ def align(
         a, b = own[:2] if own else (a, b)
         given, before = Given(*known_pairs(a, b, seeds, forbidden, prior)), None
         if earlier is not None:
+            check_same_records(earlier._record, a, b)
             given, before = with_earlier(given, earlier._outcome, a, b)
             tell_of_options(earlier._record, typed)
         gathered = gather(a, b, own, asked, options.threads, progress)
     check_edges_or_evidence(a, b, bool(gathered.sources) or len(given.favoured) > 0)
     check_rules(gathered, given.seeds)
-    given = given._replace(arcs=(a.arcs, b.arcs), sources=with_rule_of_sides(gathered.sources, a, b))
+    given = with_rule_of_sides(given._replace(arcs=(a.arcs, b.arcs), sources=gathered.sources), a, b)
 
     def result_of(outcome: Outcome) -> Alignment:
-        return alignment_of(outcome.record._replace(files=files, options=typed, before=before), *outcome[1:])
+        record = with_sides_as_edges(outcome.record, given)
+        return alignment_of(record._replace(files=files, options=typed, before=before), *outcome[1:])
 
     try:
         return result_of(search(gathered, given, options, reported, progress))

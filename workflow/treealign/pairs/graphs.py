@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from treealign_kernels.matching.method import Rule, Source, density, matrix_memory
+from treealign_kernels.matching.method import density, matrix_memory
 
-from ..errors import InputError, option
+from ..errors import InputError, option, option_name
 from ..inputs.labelled import LabelledGraph, Wanted
 from ..inputs.notices import notify, tables_call
 from ..inputs.objects import are_layers, as_graph
 from ..limits import check_memory
+from .record import Record
 from .searching import SMALLER
 
 
@@ -35,14 +36,14 @@ def read_any_pair(a: Any, b: Any, wanted: Wanted) -> tuple[LabelledGraph, Labell
     return as_graph(a, "a", **options), as_graph(b, "b", **options)
 
 
-def with_rule_of_sides(sources: list[Source], a: LabelledGraph, b: LabelledGraph) -> list[Source]:
-    """Add the rule that a vertex has its partner on its own side, if the graphs have two."""
-    if a.sides is None or b.sides is None:
-        return sources
-    name = "side"
-    while any(source.name == name for source in sources):
-        name += "′"
-    return [*sources, Rule(name, [a.sides - 1, b.sides - 1])]
+def check_same_records(earlier: Record, a: LabelledGraph, b: LabelledGraph) -> None:
+    """Refuse to start from a result on other tables. Without edges, only their labels can show that."""
+    for old, new, name in ((earlier.a, a, "A"), (earlier.b, b, "B")):
+        if not len(new.graph.edges) and set(map(str, old.labels)).isdisjoint(map(str, new.labels)):
+            raise InputError(
+                f"{option_name('start')}: that result was made from other records: its {name} has none of "
+                f"this one's labels; give the same two in the same order, or drop {option('start')}"
+            )
 
 
 def check_edges_or_evidence(a: LabelledGraph, b: LabelledGraph, has_evidence: bool) -> None:

@@ -12,6 +12,7 @@ from ..errors import InputError, by_caller, option
 from ..inputs.labelled import LabelledGraph
 from ..inputs.labelled.lookup import FORMULA
 from ..inputs.notices import notify
+from .properties import paired_properties
 from .record import Record
 from .tabulating import as_csv, as_frame, names_in, tables_of
 
@@ -111,14 +112,26 @@ def _sssom(record: Record) -> str:
         return f"{prefixes[namespace]}:{iri[len(namespace) :]}"
 
     def name(side: int, vertex: int) -> str:
-        text = " ".join(names[side][vertex].split()) if names[side] else ""
+        return names[side][vertex] if names[side] else ""
+
+    def cell(text: str) -> str:
+        text = " ".join(text.split())
         text = "'" * bool(FORMULA.match(text)) + text
         return '"' + text.replace('"', '""') + '"' if '"' in text else text
 
-    rows = [
-        f"{curie(ours)}\t{name(0, i)}\tskos:exactMatch\t{curie(theirs)}\t{name(1, record.partners[i, 0])}\t"
-        f"semapv:CompositeMatching\t{record.chances[i, 0]:.4f}\n"
+    pairs = [
+        (ours, name(0, i), theirs, name(1, record.partners[i, 0]), record.chances[i, 0])
         for i, ours, theirs in _pairs(record)
+    ]
+    pairs += [
+        (ours.iri, ours.names[0], theirs.iri, theirs.names[0], chance)
+        for ours, theirs, chance in paired_properties(record)
+        if IRI.fullmatch(ours.iri) and IRI.fullmatch(theirs.iri)
+    ]
+    rows = [
+        f"{curie(ours)}\t{cell(our_name)}\tskos:exactMatch\t{curie(theirs)}\t{cell(their_name)}\t"
+        f"semapv:CompositeMatching\t{chance:.4f}\n"
+        for ours, our_name, theirs, their_name, chance in pairs
     ]
     head = [
         "curie_map:",

@@ -57,6 +57,7 @@ def located(given: Any, purpose: str, a: LabelledGraph, b: LabelledGraph, neutra
         if from_file
         else pairs_of_object(() if given is None else given, purpose, valued, partial(_fit, finders))
     )
+    listed = _without_properties(listed, a, b)
     if not len(listed.a):
         return Located(listed, np.empty((0, 2), np.int64), finders)
     if a.sides is not None and b.sides is not None:
@@ -71,6 +72,20 @@ def located(given: Any, purpose: str, a: LabelledGraph, b: LabelledGraph, neutra
         fitting = turned.min(axis=1) >= 0
         found.pairs[rows[fitting]] = turned[fitting]
     return found
+
+
+def _without_properties(listed: LabelPairs, a: LabelledGraph, b: LabelledGraph) -> LabelPairs:
+    """A mapping between two ontologies pairs their properties too, which are no vertices."""
+    if not (iris := {one.iri for graph in (a, b) for one in graph.properties}):
+        return listed
+    kept = np.array([not {str(u), str(v)} <= iris for u, v in zip(listed.a, listed.b, strict=True)], bool)
+    if kept.all():
+        return listed
+    notify(
+        f"{listed.source}: left out {(~kept).sum()} pair(s) of properties, since only entities are vertices"
+    )
+    columns = {name: getattr(listed, name) for name in ("a", "b", "values", "lines", "sides")}
+    return listed._replace(**{name: cells[kept] for name, cells in columns.items() if cells is not None})
 
 
 def _fit(finders: tuple[Finder, Finder], first: Any, second: Any) -> int:

@@ -29,6 +29,17 @@ class Wanted(NamedTuple):
     )
 
 
+class Property(NamedTuple):
+    """A property of an RDF graph. Its domain and its range are the IRIs of classes."""
+
+    iri: str
+    names: Sequence[str]
+    values: str  # "entities" or "literals"; empty if the file does not show which
+    domain: Sequence[str]
+    range: Sequence[str]
+    declared: bool  # by the file, which else only uses it
+
+
 @dataclass(frozen=True, eq=False)
 class LabelledGraph:
     """Vertex k of `graph` and of `arcs` is called labels[k]."""
@@ -40,6 +51,7 @@ class LabelledGraph:
     vertex_data: Sequence[Data] = ()  # what its file says of each vertex
     rdf: bool = False  # the labels are IRIs
     sides: Ints | None = None  # 1 or 2 for each vertex, if there are two kinds
+    properties: Sequence[Property] = ()  # of an RDF graph
 
     @cached_property
     def index(self) -> dict[Hashable, int]:

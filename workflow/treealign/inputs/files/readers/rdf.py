@@ -12,6 +12,7 @@ from ...notices import listing, notify
 from ...vocabulary import local_name
 from ..source.source import Source
 from ..spec import ReadSpec
+from .properties import properties_of
 from .statements import Statements, read_statements
 
 RDF, RDFS = "http://www.w3.org/1999/02/22-rdf-syntax-ns#", "http://www.w3.org/2000/01/rdf-schema#"
@@ -60,7 +61,9 @@ def read_rdf(source: Source, spec: ReadSpec, wanted: Wanted) -> LabelledGraph:
     ends = [(index[subject], index[target]) for subject, _, target in edges]
     types = [predicate for _, predicate, _ in edges]
     graph = from_edges(source.name, list(data), ends, wanted, types=types, directed=True)
-    return replace(graph, vertex_data=list(data.values()), rdf=True)
+    properties = properties_of(statements, types, model.is_own, model.members, words_of)
+    properties = [one for one in properties if one.iri not in index]
+    return replace(graph, vertex_data=list(data.values()), rdf=True, properties=properties)
 
 
 def words_of(iri: str) -> str:
@@ -132,6 +135,14 @@ class _Model:
         linked = {end for subject, _, target in edges for end in (subject, target)}
         kept = [node for node in data if node in linked or not _is_anonymous(node)]
         return list(edges), {node: data[node] for node in kept}
+
+    def is_own(self, term: str) -> bool:
+        """Say whether a term is the file's own, and neither the language's nor that of an annotation."""
+        return not (term.startswith(BUILT_IN) or _is_anonymous(term) or term in self.remarks)
+
+    def members(self, node: str) -> list[str]:
+        """List the classes of a union or the like, or else the node itself."""
+        return [target for predicate, target in self._resolved("", node) if not predicate]
 
     def _add_parts_of_remarks(self) -> None:
         """A nameless node to which only remarks lead, such as their source, is part of them."""
