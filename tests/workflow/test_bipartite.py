@@ -100,6 +100,12 @@ def test_objects_give_the_same_two_sides(made):
     assert np.array_equal(entries(as_graph(made(matrix := ratings()), "a", True, bipartite=True)), matrix)
 
 
+def test_a_matrix_with_a_stray_word_is_not_taken_for_a_list(tmp_path):
+    (path := tmp_path / "a.csv").write_text("plant,bee,fly,moth\nrose,0,2,some\niris,3,0,0\nlily,0,0,4\n")
+    with pytest.raises(ta.InputError, match="looks like a matrix"):
+        ta.read_graph(path, bipartite=True)
+
+
 def test_the_command_writes_sides_and_reads_them_back(tmp_path):
     other, truth = relabelled(matrix := ratings())
     for name, frame in (("a", listed(matrix)), ("b", listed(other)), ("truth", truth)):
@@ -211,4 +217,7 @@ def test_the_option_is_not_suggested_for_one_kind(names, tmp_path):
     )
     for one in graphs:
         assert not suggests(pd.DataFrame(list(one.edges), columns=names), tmp_path, header=bool(names))
+    mutual = ratings(shape=(USERS, USERS))
+    mutual[:ITEMS, :ITEMS] |= mutual[:ITEMS, :ITEMS].T.copy()  # with loops, and with some who send nothing
+    assert not suggests(listed(mutual[:ITEMS]), tmp_path, header=False)
     assert not suggests(listed(ratings(), ("source", "target", "weight")), tmp_path)

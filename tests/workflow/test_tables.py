@@ -71,6 +71,8 @@ def test_graphs_without_edges_need_evidence():
     assert ta.align(a, a, similarity=scores, threads=1).mapping == {k: 29 - k for k in a}
     with pytest.raises(ta.InputError, match=r"no edges.*attributes=.*align_tables"):
         ta.align(a, a)
+    with pytest.raises(ta.InputError, match="nothing tells the records of A apart"):
+        ta.align_tables(*[pd.DataFrame({"id": [1, 2], "size": [5, 5]})] * 2)
 
 
 PEOPLE = {"name": ["Ann Lee", "Bo Ray"], "age": ["31", "47"]}
@@ -90,6 +92,8 @@ PEOPLE = {"name": ["Ann Lee", "Bo Ray"], "age": ["31", "47"]}
         ("ann,31\nbo,47\n", ["ann", "bo"], {"column 2": PEOPLE["age"]}),
         ("id,2019,2020\nx,1,2\ny,3,4\n", ["x", "y"], {"2019": ["1", "3"], "2020": ["2", "4"]}),
         ("name,age\nBo,1\nBo,2\n", ["1", "2"], {"name": ["Bo", "Bo"], "age": ["1", "2"]}),
+        ("x,id\n0.5,p\n1.5,q\n", ["p", "q"], {"x": ["0.5", "1.5"]}),
+        ("Who,,What\nid,name,age\np1,Ann Lee,31\np2,Bo Ray,47\n", ["p1", "p2"], PEOPLE),
         ("x,y\n0.5,1\n1.5,2\n", ["1", "2"], {"x": ["0.5", "1.5"], "y": ["1", "2"]}),
         ("id,age\np,1\nq,2\np,1\n", ["p", "q"], {"age": ["1", "2"]}),
     ],

@@ -162,7 +162,7 @@ def align(
             given, before = with_earlier(given, earlier._outcome, a, b)
             tell_of_options(earlier._record, typed)
         gathered = gather(a, b, own, asked, options.threads, progress)
-    check_edges_or_evidence(a, b, bool(gathered.sources) or len(given.favoured) > 0)
+    check_edges_or_evidence(a, b, bool(gathered.sources) or len(given.favoured) > 0, own is not None)
     check_rules(gathered, given.seeds)
     given = with_rule_of_sides(given._replace(arcs=(a.arcs, b.arcs), sources=gathered.sources), a, b)
 

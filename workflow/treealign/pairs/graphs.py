@@ -46,9 +46,14 @@ def check_same_records(earlier: Record, a: LabelledGraph, b: LabelledGraph) -> N
             )
 
 
-def check_edges_or_evidence(a: LabelledGraph, b: LabelledGraph, has_evidence: bool) -> None:
+def check_edges_or_evidence(a: LabelledGraph, b: LabelledGraph, has_evidence: bool, has_tables: bool) -> None:
     """Refuse a graph without edges, unless something else tells its vertices apart."""
     for given, name in ((a, "A"), (b, "B")):
+        if has_tables and not has_evidence and not len(given.graph.edges):
+            raise InputError(
+                f"nothing tells the records of {name} apart, since no column that both tables have varies; "
+                "add one that does, such as a name"
+            )
         if len(given.graph.edges) or not has_evidence:
             other = f"{option('attributes')}, {option('similarity')} or {option('position')}"
             check_edges(given, name, f", or evidence with {other}; for two tables, use {tables_call()}")

@@ -77,7 +77,7 @@ def _with_labels(title: str, frame: pd.DataFrame) -> pd.DataFrame:
 def _with_telling_labels(title: str, frame: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
     """A first column of names or of measurements is compared too, which ids never are.
 
-    If its values cannot tell the rows apart, they are labelled by their `numbers`.
+    If its values cannot tell the rows apart, they are labelled by a later column id, or by their `numbers`.
     """
     name, cells = str(frame.index.name or ""), frame.index.to_series(index=range(len(frame)))
     if not name or names_ids(name):
@@ -91,6 +91,10 @@ def _with_telling_labels(title: str, frame: pd.DataFrame, numbers: pd.Index) -> 
     frame = pd.concat((cells.rename(name), frame.reset_index(drop=True)), axis=1).set_axis(frame.index)
     if not unfit:
         return frame
+    for k, (other, ids) in enumerate(frame.items()):
+        if str(other).lower() == "id" and ids.is_unique:
+            notify(f"{title}: the labels are taken from the column {other!r}; to choose, put them first")
+            return frame.iloc[:, np.arange(frame.shape[1]) != k].set_axis(pd.Index(ids))
     notify(
         f"{title}: the first column, {name!r}, does not give each row a label of its own, so it is compared, "
         f"and the rows are numbered from {numbers[0]}; for other labels, put a column of ids first"

@@ -42,7 +42,7 @@ def is_matrix(array: Any, wanted: Wanted) -> bool:
     if array.shape[0] == array.shape[1] or not wanted.bipartite or array.dtype.kind not in "biuf":
         return array.shape[0] == array.shape[1]
     upright = array if array.shape[1] == 2 or (array.shape[1] == 3 and len(array) != 2) else array.T
-    return min(array.shape) > 3 or not may_be_edges(upright)
+    return min(array.shape) > 3 or (array.size > 0 and not may_be_edges(upright))
 
 
 def from_container(name: str, given: Any, wanted: Wanted) -> LabelledGraph:

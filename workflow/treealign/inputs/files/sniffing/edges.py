@@ -5,6 +5,7 @@ from functools import partial
 
 from ....errors import InputError, option, option_name
 from ...labelled.graph import Wanted
+from ...labelled.matrices import MATRIX_ZEROS, WIDEST_PLAIN_LIST
 from ...notices import excerpt, notify, reading_option
 from ...vocabulary import plainly_names, stated_roles
 from ..readers.edge_list import EDGE_NAME
@@ -16,7 +17,7 @@ from .columns import Column, columns_of, shared_count
 from .count_line import below_count_line
 from .ends import Origin, are_matrix_cells, label_columns
 from .headers import MOST_TITLES, Body, body_of, table_spec
-from .kinds import ends_unless_records, may_head_records, suggest_two_sides
+from .kinds import ends_unless_records, may_head_records, names_ends, suggest_two_sides
 from .values import presence_role, value_roles
 
 KONECT = re.compile(r"^%\s*(sym|asym|bip)\b")  # the first line of that collection's files
@@ -115,7 +116,10 @@ def _ends(table: Table, body: Body, columns: list[Column], wanted: Wanted) -> tu
     origin = Origin(table.name, not table.complete, prose=prose, spaced=spaced, line=body.rows[0].line)
     ends = label_columns(origin._replace(two_kinds=bool(wanted.bipartite)), columns)
     cornered = len(columns) > 2 and not body.rows[0].fields[0]
-    if are_matrix_cells(columns, (1, 2) if cornered and ends == (0, 1) else ends):
+    # A matrix of two kinds that has a stray word or a column too many would pass for a list.
+    zeros = wanted.bipartite and len(columns) >= WIDEST_PLAIN_LIST and not names_ends(body.names)
+    zeros = zeros and max(columns[k].zero_share for k in ends) >= MATRIX_ZEROS
+    if zeros or are_matrix_cells(columns, (1, 2) if cornered and ends == (0, 1) else ends):
         raise InputError(
             f"{table.name} looks like a matrix with more than labels beside it; leave one row of labels "
             f"above and one column of them in front, or give {reading_option('columns')} if it lists edges"

@@ -15,6 +15,7 @@ from .columns import Column, avoids_loops, loop_count, shared_count
 LEAST_ROWS = 30  # in fewer, the numbers show nothing
 UNEVEN = 1.25  # times; within one kind of vertex, the two columns reach about the same largest id
 LEAST_TURNED = 0.1  # of the rows; a list that puts the lesser id first has uneven columns for that reason
+RECIPROCAL, FEW_RECIPROCAL = 2, 10  # times what chance gives, and so many edges more for its noise
 
 
 def suggest_two_sides(name: str, first: Column, second: Column, wanted: Wanted) -> None:
@@ -48,7 +49,15 @@ def _are_two_kinds(first: Column, second: Column) -> bool:
     uneven = larger > UNEVEN * smaller and turned > LEAST_TURNED * len(common)
     # Ids that were given out separately coincide in a row as often as chance has it.
     coinciding = loop_count(first, second) > 0 and not avoids_loops(first, second)
-    return (uneven or coinciding) if all(stems) else (uneven and coinciding)
+    signs = (uneven or coinciding) if all(stems) else (uneven and coinciding)
+    return signs and not _is_reciprocal(first, second)
+
+
+def _is_reciprocal(first: Column, second: Column) -> bool:
+    """Say whether far more edges come both ways than by chance, as they can only within one kind of vertex."""
+    edges = {(u, v) for u, v in zip(first.cells, second.cells, strict=True) if u != v}
+    by_chance = sum(first.counts[v] * second.counts[u] for u, v in edges) / len(first.cells)
+    return sum((v, u) in edges for u, v in edges) > RECIPROCAL * by_chance + FEW_RECIPROCAL
 
 
 def names_ends(names: Sequence[str]) -> bool:

@@ -13,6 +13,7 @@ from ..tables.table import Row, Table, column, usual_width
 from .attributes import counts_rows
 from .columns import Column, columns_of
 from .dialect import sniff_table
+from .edges import TOTALS
 from .formats import sniff_mark
 from .headers import MOST_TITLES, SIMILAR_LABELS, Body, note_titles, table_spec, word_above_numbers
 from .triples import are_triples
@@ -30,6 +31,10 @@ def sniff_records(source: Source) -> ReadSpec:
     body = _body(table, source.options.header)
     if not body.rows:
         raise InputError(f"{source.name} has no records; give a label and then its values on each line")
+    if (last := body.rows[-1]).fields[0].casefold() in TOTALS:
+        notify(
+            f"{table.name}, line {last.line}: {excerpt(last.text)} is read as a record; if it is a sum, remove it"
+        )
     columns = columns_of(table, body.rows, body.names, body.width)
     spec = records_spec(columns, table.complete)
     return table_spec(spec.format, table, body, roles=spec.roles, numbering=spec.numbering)
@@ -54,7 +59,9 @@ def _body(table: Table, header: bool | None) -> Body:
     usual = usual_width(table.rows[1:] or table.rows)
     for k, top in enumerate(table.rows[:MOST_TITLES]):
         numbered = top.text.startswith('"') and len(top.fields) == usual - 1  # R names no row numbers
-        if header is False or len(top.fields) >= usual or numbered:
+        below = table.rows[k + 1 : k + 2]
+        grouping = "" in top.fields and any(row.fields[0].lower() == "id" for row in below)  # above a header
+        if header is False or (not grouping and (len(top.fields) >= usual or numbered)):
             note_titles(table, table.rows[:k])
             break
     else:
