@@ -130,6 +130,15 @@ def test_sides_never_match_even_where_that_would_keep_every_edge():
     assert all(own[0] == other[0] for own, listed in result.candidates.items() for other, _ in listed)
 
 
+def test_full_matrices_are_judged_by_their_weights():
+    rng = np.random.default_rng(0)
+    matrix, noise = rng.normal(size=(2, 30, 20))
+    other, truth = relabelled(matrix + 0.2 * noise)
+    result = ta.align(matrix, other, bipartite=True, weights=True, threads=1)
+    assert result.significant and result.evaluate(truth)["f1"] == 1 and result.matched_edges == matrix.size
+    assert not ta.align(matrix, noise, bipartite=True, weights=True, effort=0.2, threads=1).significant
+
+
 def test_networkx_graphs_keep_their_labels():
     a = nx.bipartite.from_biadjacency_matrix(scipy.sparse.csr_array(ratings()))
     result = ta.align(a, nx.relabel_nodes(a, "v{}".format), bipartite=True, seeds={3: "v3"}, threads=1)

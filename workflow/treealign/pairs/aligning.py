@@ -29,7 +29,7 @@ from .graphs import check_edges_or_evidence, check_same_records, read_any_pair
 from .record import Outcome
 from .result import Alignment, alignment_of, load
 from .searching import Reported, Stopped, search
-from .sides import with_rule_of_sides, with_sides_as_edges
+from .sides import on_whole_graphs, posed_with_sides
 
 MOST_CANDIDATES = 1000
 FOR_TREES_ONLY = ("lam", "ensemble", "approximation")
@@ -164,11 +164,12 @@ def align(
         gathered = gather(a, b, own, asked, options.threads, progress)
     check_edges_or_evidence(a, b, bool(gathered.sources) or len(given.favoured) > 0, own is not None)
     check_rules(gathered, given.seeds)
-    given = with_rule_of_sides(given._replace(arcs=(a.arcs, b.arcs), sources=gathered.sources), a, b)
+    given = given._replace(arcs=(a.arcs, b.arcs), sources=gathered.sources)
+    gathered, given = posed_with_sides(gathered, given)
 
     def result_of(outcome: Outcome) -> Alignment:
-        record = with_sides_as_edges(outcome.record, given)
-        return alignment_of(record._replace(files=files, options=typed, before=before), *outcome[1:])
+        outcome = on_whole_graphs(outcome, a, b, given)
+        return alignment_of(outcome.record._replace(files=files, options=typed, before=before), *outcome[1:])
 
     try:
         return result_of(search(gathered, given, options, reported, progress))

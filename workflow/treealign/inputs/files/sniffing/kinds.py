@@ -54,7 +54,7 @@ def _are_two_kinds(first: Column, second: Column) -> bool:
 
 
 def _is_reciprocal(first: Column, second: Column) -> bool:
-    """Say whether far more edges come both ways than by chance, as they can only within one kind of vertex."""
+    """Say whether far more edges come both ways than by chance, as they can only within one kind."""
     edges = {(u, v) for u, v in zip(first.cells, second.cells, strict=True) if u != v}
     by_chance = sum(first.counts[v] * second.counts[u] for u, v in edges) / len(first.cells)
     return sum((v, u) in edges for u, v in edges) > RECIPROCAL * by_chance + FEW_RECIPROCAL

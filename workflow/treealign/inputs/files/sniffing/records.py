@@ -32,9 +32,7 @@ def sniff_records(source: Source) -> ReadSpec:
     if not body.rows:
         raise InputError(f"{source.name} has no records; give a label and then its values on each line")
     if (last := body.rows[-1]).fields[0].casefold() in TOTALS:
-        notify(
-            f"{table.name}, line {last.line}: {excerpt(last.text)} is read as a record; if it is a sum, remove it"
-        )
+        notify(f"{table.name}, line {last.line}: {excerpt(last.text)} is a record; if it is a sum, remove it")
     columns = columns_of(table, body.rows, body.names, body.width)
     spec = records_spec(columns, table.complete)
     return table_spec(spec.format, table, body, roles=spec.roles, numbering=spec.numbering)
