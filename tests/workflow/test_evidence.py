@@ -288,13 +288,13 @@ def test_one_exact_column_among_any_number_of_useless_ones(columns):
         assert recall(aligned(dict(enumerate(ours)), dict(enumerate(theirs)))) > 0.99
 
 
-def test_where_the_edges_are_unrelated_the_matching_follows_the_evidence_and_claims_nothing():
+def test_where_the_edges_are_unrelated_the_matching_rests_on_the_evidence():
     rng, (a, b, truth) = np.random.default_rng(0), ta.correlated_er(100, 3, 0.0, 0)
     ours = rng.normal(size=(100, 20))
     result = ta.align(
         a, b, attributes=[ours, (ours + rng.normal(size=ours.shape) / 2)[np.argsort(truth)]], threads=1
     )
-    assert result.evaluate(truth)["recall"] > 0.95 and not result.significant
+    assert result.evaluate(truth)["recall"] > 0.95 and result.basis == "evidence"
 
 
 TABLE = pd.DataFrame(

@@ -16,7 +16,7 @@ from treealign_kernels.graph.graph import Arcs, Graph
 from treealign_kernels.matching.method import REVISION, Basis, Beliefs, Verdict
 
 from ..errors import InputError, by_caller, option
-from ..inputs.labelled import LabelledGraph
+from ..inputs.labelled import LabelledGraph, Property
 from ..limits import check_memory
 from ..outputs import check_output_file, write_whole
 from .record import Outcome, Record
@@ -59,6 +59,7 @@ def save(path: Path, outcome: Outcome) -> None:
             "type_names": arcs.type_names,
             "directed": arcs.directed,
             "rdf": given.rdf,
+            "properties": given.properties,
             "attributes": {
                 str(name): column.astype(object).where(column.notna(), None).tolist()
                 for name, column in table.select_dtypes(
@@ -72,6 +73,7 @@ def save(path: Path, outcome: Outcome) -> None:
             "arcs": arcs.ends,
             "arc_types": arcs.types,
             "arc_weights": arcs.weights,
+            "sides": given.sides,
         }
         arrays |= {f"{side}_{name}": values for name, values in parts.items()}
     content = io.BytesIO()
@@ -179,7 +181,8 @@ def _record(text: dict[str, Any], arrays: dict[str, Any]) -> Record:
             arrays.get(f"{side}_arc_weights"),
             own["directed"],
         )
-        graphs.append(LabelledGraph(labels, graph, arcs, rdf=own["rdf"]))
+        sides, properties = arrays.get(f"{side}_sides"), [Property(*it) for it in own.get("properties", ())]
+        graphs.append(LabelledGraph(labels, graph, arcs, rdf=own["rdf"], sides=sides, properties=properties))
     plain = {name: text["record"][name] for name in PLAIN_FIELDS}
     plain["types"] = {name: tuple(landing) for name, landing in plain["types"].items()}
     rows, cols, values = (arrays[f"belief_{name}"] for name in Beliefs._fields)

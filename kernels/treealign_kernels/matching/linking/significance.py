@@ -62,7 +62,7 @@ def _leads(by_chance: Floats) -> tuple[float, int, float]:
     counts = np.arange(1, len(by_chance) + 1)
     means = np.minimum(len(counts) * np.sort(by_chance).clip(1e-12) ** LEEWAY, counts)
     surprises = (counts * np.log(counts / means) - counts + means) * (
-        counts >= min(FEWEST_LEADS, len(counts))
+        counts >= min(FEWEST_LEADS, len(counts) / 2)
     )
     best = int(surprises.argmax())
     return float(surprises[best]), best + 1, float(means[best])

@@ -63,11 +63,12 @@ def doubt_near_misses(answers: list[Answer], settings: Settings) -> list[Answer]
     where it doubts most it is right. Its say is the root of the share of the beliefs that it doubts.
     """
     best, problem = answers[0], answers[0].problem
-    if best.exact or not best.fit.proposes or not (sources := _comparing(best.fit.evidence)):
+    sources = _comparing(best.fit.evidence)
+    if best.exact or not best.fit.proposes or not any(source.learnt for source in sources):
         return answers
     listed = [source.listing.pairs for source in best.fit.evidence if source.listing]
     pairs = np.vstack([*listed, best.fit.nearest, np.column_stack(best.likely()[:2])])
-    fields = joined_fields([source.fields for source in sources if source.fields])
+    fields = joined_fields([source.fields for source in sources if source.fields and source.learnt])
     described = [
         codes.max(1) >= 0 for codes in (fields.code_a, fields.code_b)
     ]  # the others have no near misses
