@@ -29,22 +29,19 @@ def link(problem: Problem, settings: Settings) -> tuple[Answer, Verdict] | None:
     The verdict is given before anything is fitted to the pairs that it judges.
     """
     sources = [source.refit(*problem.seeds.T) for source in _comparing(problem.evidence)]
-    proposed = _proposed(problem, sources, settings.rng)
-    if not sources or not any(map(len, proposed)):
+    if not sources:
         return None
-    linker = Linker(problem, proposed, settings.rng)
+    linker = Linker(problem, _proposed(problem, sources, settings.rng), settings.rng)
     if not len(linker.candidates.rows):
         return None
     mixture, weights = linker.weigh(sources)
     verdict, answer = judge_evidence(mixture.by_chance, sources), _answer(problem, mixture, settings)
-    for turn in range(TURNS * verdict.significant + 1):
-        rows = np.flatnonzero((believed := answer.believed) >= 0)
-        rows = rows[:: len(rows) // MOST_LEARNT + 1]
-        sources = [source.refit(rows, believed[rows]) for source in sources]
+    learns = problem.has_edges or any(source.likeness_is_learnt for source in sources)
+    for _ in range(TURNS if verdict.significant and learns else 0):
         settings.tick()
-        if turn < TURNS * verdict.significant:
-            mixture, weights = linker.weigh(sources, believed)
-            answer = _answer(problem, mixture, settings)
+        mixture, weights = linker.weigh(_refitted(sources, answer), answer.believed)
+        answer = _answer(problem, mixture, settings)
+    sources = _refitted(sources, answer)
     used = [
         one for one, weight in zip(sources, weights, strict=True) if weight >= LEAST_SHARE * weights.max()
     ]
@@ -89,15 +86,23 @@ def _comparing(evidence: Sequence[Evidence]) -> list[Evidence]:
 
 
 def _proposed(problem: Problem, sources: Sequence[Evidence], rng: np.random.Generator) -> list[Ints]:
-    """Return the listed pairs, and the nearest of each vertex of either graph by all sources together."""
+    """Return the listed pairs, and each vertex's nearest by all sources together.
+
+    The vertices of B need candidates too, to show their near misses. A listing has them already.
+    """
     proposed = [source.listing.pairs for source in problem.evidence if source.listing and not source.serial]
-    if len(sources) > 1 or not all(source.listing for source in sources):
-        fields, alike = [source.fields for source in sources if source.fields], [1.0] * len(sources)
-        proposed += [
-            nearest_pairs(fields, alike, rng),
-            nearest_pairs([field.from_b() for field in fields], alike, rng)[:, ::-1],
-        ]
+    fields, alike = [source.fields for source in sources if source.fields], [1.0] * len(sources)
+    if len(sources) > 1 or not sources[0].listing:
+        proposed.append(nearest_pairs(fields, alike, rng))
+    if not any(source.listing for source in sources):
+        proposed.append(nearest_pairs([field.from_b() for field in fields], alike, rng)[:, ::-1])
     return proposed
+
+
+def _refitted(sources: Sequence[Evidence], answer: Answer) -> list[Evidence]:
+    rows = np.flatnonzero(answer.believed >= 0)
+    rows = rows[:: len(rows) // MOST_LEARNT + 1]
+    return [source.refit(rows, answer.partner[rows]) for source in sources]
 
 
 def _answer(problem: Problem, mixture: Mixture, settings: Settings) -> Answer:
