@@ -54,7 +54,7 @@ class Side(NamedTuple):
     weights: np.ndarray | None  # (edges,)
     names: Sequence[str]  # of the vertices, or none
     values: Values
-    kinds: np.ndarray | None = None  # 1 or 2 for each vertex of a bipartite graph. Two kinds may share a label
+    kinds: np.ndarray | None = None  # the side, 1 or 2, of each vertex of a bipartite graph
 
 
 class Accuracy(NamedTuple):

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import re
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -335,6 +336,22 @@ def test_downloads_read_back_whatever_the_labels(tab, tmp_path):
         assert downloaded(tab, result, "right") == list(map(tuple, result._record.seeds.tolist()))
         if len(result._record.forbidden):
             assert downloaded(tab, result, "wrong") == sorted(forbidden)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error")
+def test_the_two_sides_of_a_bipartite_graph_stay_apart(tab, tmp_path):
+    record = made_up([[(1 + k % 2, "abc"[k // 2]) for k in range(6)]] * 2, seeds=[(1, 1)])._record
+    a, b = (replace(graph, sides=1 + np.arange(6) % 2) for graph in record[:2])
+    show(tab, result := alignment_of(record._replace(a=a, b=b), True, 5, {}), tmp_path / "page.html")
+    assert [row[0] for row in rows(tab, "vertices")[:2]] == ["a side 1", "a side 2"]
+    mark(tab, "#vertices", 0, 0, "wrong")
+    await_text(tab, "#question", "true partner")
+    tab.fill("#question input[type=search]", "b")
+    assert "b side 1" in text(tab, "#question") and "side 2" not in text(tab, "#question")
+    mark(tab, "#question", 0, 2, "right")
+    assert downloaded(tab, result, "right") == [(0, 2), (1, 1)]
+    assert downloaded(tab, result, "wrong") == [(0, 0)]
 
 
 @pytest.mark.slow

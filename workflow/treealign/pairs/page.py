@@ -19,6 +19,7 @@ from treealign_kernels.graph.chance import kept_edges
 from treealign_kernels.matching.method import pair_codes
 
 from ..inputs.labelled import LabelledGraph
+from ..inputs.labelled.sides import bare_labels
 from ..outputs import check_output_file, write_whole
 from .evaluation import count_right, evaluate
 from .page_values import values_of
@@ -115,7 +116,7 @@ def _side(
     edges = EdgeCounts(int(kept.sum()), int((between_matched & ~kept).sum()), int((~between_matched).sum()))
     return Side(
         name=file.name if file else "",
-        labels=given.labels,
+        labels=bare_labels(given),
         ends=arcs.ends,
         types=arcs.types,
         type_names=arcs.type_names,
@@ -124,4 +125,5 @@ def _side(
         weights=arcs.weights,
         names=names_in(table),
         values=values_of(table),
+        kinds=given.sides,
     )
