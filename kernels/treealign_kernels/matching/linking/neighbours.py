@@ -6,6 +6,9 @@ and i's partner with r + (1 - r)·p, where r is the share of edges that the matc
     ln ratio = Σ over matched neighbours ln(1 - r)  +  Σ over those whose edge is kept ln(1 + r / ((1 - r)·p))
 
 This is averaged over the views from A and from B. If the edges are unrelated, r is 0 and so is the sum.
+
+The sums of a hub's pairs, and the gaps between them, all grow with its degree. `NearMisses` expects gaps of
+one size, so large sums are drawn in as by a logarithm.
 """
 
 import numpy as np
@@ -16,6 +19,7 @@ from ..model.evidence.cosines import sparse_cosines
 from ..model.problem import Problem
 from .candidates import Candidates
 
+LINEAR = 4.0  # nats, about what one kept edge is worth. Larger sums are drawn in
 MOST_KEPT = 0.95  # the highest r, so that one lost edge does not outweigh all the evidence
 
 
@@ -37,4 +41,5 @@ def edge_ratios(problem: Problem, candidates: Candidates, partner: Indices) -> F
         witness += np.log1p(r / (1 - r) / chance) / 2
         ratios += np.log1p(-r) / 2 * seen[k][candidates[k]]
     both = vstack((near[0].multiply(witness[None]), near[1]), "csr")
-    return ratios + sparse_cosines(both, candidates.rows, problem.sizes[0] + candidates.cols)
+    ratios += sparse_cosines(both, candidates.rows, problem.sizes[0] + candidates.cols)
+    return LINEAR * np.arcsinh(ratios / LINEAR)
