@@ -24,7 +24,6 @@ def without_unlikely_pairs(outcome: Outcome, least: float, beliefs: Beliefs = NO
     record = record._replace(
         partners=partners,
         chances=chances,
-        terms={name: np.where(kept, values, 0) for name, values in record.terms.items()},
         uncut_partners=record.partners,
         uncut_chances=record.chances,
     )

@@ -12,7 +12,6 @@ from ..inputs.notices import notify
 from .blank_nodes import with_blank_nodes
 from .record import Outcome, Record
 
-SAY = 0.4  # of the earlier beliefs; below a half, so that a new seed can turn a neighbour
 SHAPING = (
     "weights",
     "directed",
@@ -58,11 +57,12 @@ def with_earlier(given: Given, start: Outcome, a: LabelledGraph, b: LabelledGrap
     beliefs = Beliefs(rows, cols, record.beliefs.values).select((rows >= 0) & (cols >= 0))
     beliefs = beliefs.select(~np.isin(pair_codes(*beliefs[:2]), pair_codes(*both.forbidden.T)))
     answers = (record.uncut().partners[:, 0], *(other for other, _ in record.rivals))
-    matchings = [matching(partner) for partner in answers]
+    # A pairing by the evidence alone has no growth to go on with, and is no proof that the edges are related.
+    matchings = [] if record.basis == "evidence" else [matching(partner) for partner in answers]
     repeated = np.isin(pair_codes(*old_seeds.T), pair_codes(*given.seeds.T))
     withdrawn = len(seeds) + repeated.sum() < len(record.seeds)
     if start.significant and len(beliefs.rows) and not withdrawn:  # else its verdict may not hold
-        both = both._replace(earlier=Earlier(beliefs, matchings, record.partnered, SAY))
+        both = both._replace(earlier=Earlier(beliefs, matchings, record.partnered, afresh=True))
     return both, matching(record.partners[:, 0])
 
 

@@ -1,9 +1,12 @@
 """Choose the vertices whose true partners would help most."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from treealign_kernels.arrays import Ints
 from treealign_kernels.graph.graph import Graph
+from treealign_kernels.matching.method import differing_parts
 
 from .record import Record
 
@@ -13,20 +16,31 @@ SHORTLIST = 20  # times the questions asked for: the vertices among which they a
 
 
 def deciding(record: Record, count: int = MOST_DECIDING) -> Ints:
-    """Return the vertices whose true partners rule out the most rivals. Ties go to those with more edges."""
+    """Return vertices whose true partners would settle the largest part in which the best rival differs."""
     record = record.uncut()
-    own, rows = record.partners[:, 0], record.disputed()
-    ruled_out = sum(
-        (((other >= 0) & (other != own))[rows] for other, _ in record.rivals), np.zeros(len(rows))
-    )
-    weight = record.a.graph.degrees[rows] * record.chances[rows, 0]
-    return rows[np.lexsort((-weight, -ruled_out))[:count]]
+    return next(_disputes(record), np.empty(0, np.int64))[:count]
+
+
+def _disputes(record: Record) -> Iterator[Ints]:
+    """Yield the vertices of each part in which a rival differs, with those first that would settle it best.
+
+    Each part needs a known pair of its own. The best rules out the most rivals, is likely to be one of those
+    that are proposed, and has many edges.
+    """
+    own, graph = record.partners[:, 0], record.a.graph
+    ruled_out = sum(((other >= 0) & (other != own) for other, _ in record.rivals), np.zeros(len(own)))
+    weight = (graph.degrees + 1) * record.chances[:, 0]
+    for other, _ in record.rivals:
+        part = differing_parts(graph.edges, own, other)
+        rows = np.lexsort((-weight, -ruled_out, part, -np.bincount(part)[part]))
+        if len(rows := rows[part[rows] > 0]):
+            yield from np.split(rows, np.flatnonzero(np.diff(part[rows])) + 1)
 
 
 def worth_checking(record: Record, significant: bool, count: int) -> Ints:
     """Choose up to `count` vertices of A for a person to look up.
 
-    First comes one that settles each rival. The others go by doubt × (1 + the doubts of the neighbours).
+    First comes one for each part in which a rival differs. The others go by doubt × (1 + the doubts of the neighbours).
 
     Doubt is 1 − probability, once the rivals are settled. A new seed settles its own vertex and informs those
     around it, so their doubts count half for the next question. In a significant matching, a vertex left
@@ -34,9 +48,9 @@ def worth_checking(record: Record, significant: bool, count: int) -> Ints:
     """
     record = record.uncut()
     own, graph, asked = record.partners[:, 0], record.a.graph, list[int]()
-    for k, (other, _) in enumerate(record.rivals):
-        if not (other[asked] != own[asked]).any():
-            asked += deciding(record._replace(rivals=record.rivals[k:]), 1).tolist()
+    for vertices in _disputes(record):
+        if not np.isin(asked, vertices).any():
+            asked.append(int(vertices[0]))
     doubt = (1 - record.chances[:, 0] * (1 + sum(other != own for other, _ in record.rivals))).clip(0)
     doubt[(own < 0) & significant] = doubt[asked] = doubt[record.seeds[:, 0]] = 0
     joined = Graph(graph.n, graph.edges).adjacency()

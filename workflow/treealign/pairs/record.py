@@ -41,6 +41,13 @@ class Record(NamedTuple):
     basis: Basis | None = None
     uncut_partners: Ints | None = None  # `partners` and `chances` before `min_probability`, if it dropped any
     uncut_chances: Floats | None = None
+    expected_before: float | None = None  # `expected_right` of the result that this one went on from
+    checksum: int | None = None  # of all that its search depended on; None if that did not finish
+
+    @property
+    def expected_right(self) -> float:
+        """This many of the reported pairs are expected to be right."""
+        return float(self.chances[:, 0].sum())
 
     def uncut(self) -> "Record":
         """Return the record with the pairs that `min_probability` dropped put back."""

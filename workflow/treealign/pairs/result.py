@@ -105,6 +105,16 @@ class Alignment:
         """
         return self._record.score
 
+    @property
+    def expected_right(self) -> float:
+        """This many pairs are expected to be right. It is the sum of the probabilities."""
+        return float(sum(self.probability.values()))
+
+    @property
+    def expected_before(self) -> float | None:
+        """With `start`, this is the earlier result's `expected_right`. Otherwise it is None."""
+        return self._record.expected_before
+
     @cached_property
     def rivals(self) -> list[Rival]:
         """These other whole matchings fit about as well; the best is first. As a rule there are none."""
@@ -136,7 +146,7 @@ class Alignment:
 
     @property
     def contradicted_seeds(self) -> dict[Hashable, Hashable]:
-        """These seeds keep too few edges, where another partner fits. They stay in `mapping`."""
+        """For these seeds, another partner fits far better. They stay in `mapping`."""
         record = self._record
         return {record.a.labels[i]: record.b.labels[j] for i, j in record.contradicted.tolist()}
 
@@ -266,7 +276,7 @@ class Alignment:
         rows = {
             "Verdict": "significant" if self.significant else "not significant: chance would match as well",
             "Matched vertices": f"{len(self.mapping):,}",
-            "Expected to be right": f"{sum(self.probability.values()):,.0f}",
+            "Expected to be right": f"{self.expected_right:,.0f}",
             "With probability above 0.9": f"{sure:,}",
             "Matched edges": f"{self.matched_edges:,}",
         }

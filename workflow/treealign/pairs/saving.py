@@ -22,7 +22,7 @@ from ..outputs import check_output_file, write_whole
 from .record import Outcome, Record
 from .tabulating import tables_of
 
-FORMAT = 2  # every earlier one is still read. Format 1 has no verdict, basis or uncut matching
+FORMAT = 2  # every earlier one is still read. Format 1 has none of the fields of `Record` after `before`
 TEXT = "treealign-result.json"
 PLAIN_FIELDS = ("types", "attributes", "score", "partnered", "trace", "transform", "options")
 ARRAY_FIELDS = (
@@ -45,6 +45,7 @@ def save(path: Path, outcome: Outcome) -> None:
     text["record"] = {name: getattr(record, name) for name in PLAIN_FIELDS}
     text |= {"rivals": [score for _, score in record.rivals], "terms": list(record.terms)}
     text |= {"verdict": record.verdict and asdict(record.verdict), "basis": record.basis}
+    text |= {"expected_before": record.expected_before, "checksum": record.checksum}
     arrays = {name: getattr(record, name) for name in ARRAY_FIELDS}
     arrays |= {f"belief_{name}": values for name, values in record.beliefs._asdict().items()}
     arrays |= {f"rival_{k}": partner for k, (partner, _) in enumerate(record.rivals)}
@@ -197,6 +198,8 @@ def _record(text: dict[str, Any], arrays: dict[str, Any]) -> Record:
         ],
         verdict=_verdict(text["verdict"]) if text.get("verdict") else None,
         basis=text.get("basis"),
+        expected_before=None if text.get("expected_before") is None else float(text["expected_before"]),
+        checksum=text.get("checksum"),
         **plain,
         **numbers,
     )

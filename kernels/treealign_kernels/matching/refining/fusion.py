@@ -1,20 +1,29 @@
-"""Two answers differ in *regions*, and any choice among those is a matching. Choose, and weigh the ties."""
+"""Two answers differ in *regions*, and any choice among those is a matching. Choose, and weigh the ties.
 
+A *mark* is a seed or a forbidden pair. It speaks against a matching by its *regret*: what its vertex would
+gain there if the mark were lifted. So a seed that is true in two mirror images favours neither, even if it
+happens to keep more edges in one.
+"""
+
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Indices, Ints
+from ...arrays import Floats, Indices, Ints, Whole
 from ..answer import Answer, Settings
 from ..model.adjacency import inverse
-from ..model.beliefs import joined
+from ..model.alternatives import best_by_edges, earnings, earnings_instead
+from ..model.beliefs import joined, summed
 from ..model.problem import Problem
-from ..model.score import score
+from ..model.score import Score, score
 
 # Between true mirror images the lead has about this variance: 2 since an edge counts at both its ends, and
 # the rest since no search climbs all the way.
 TIE_VARIANCE = 3.0
-SEED_TRUST = 1 / 3  # of a seed's own terms, which alone tell an image from the truth
+MARK_TRUST = 1 / 3  # of a regret, since real noise is not independent from edge to edge
+MOST_BY_A_MARK = 12.0  # nats, since even the right matching has a few wrong pairs that fit very well
+MOST_LOG_ODDS = 20.0  # beyond which a share is 1, to the precision of a belief
 FEWEST = 6  # vertices of a region. Smaller ones are swaps, which the beliefs allow for
 
 
@@ -23,36 +32,55 @@ class Regions(NamedTuple):
     log_odds: Floats  # of the other matching, in each region
 
 
-def _takes(problem: Problem, ours: Indices, theirs: Indices) -> Ints:
-    """Pair each vertex that has another partner in `theirs` with the vertex that has that one in `ours`."""
-    owner = np.append(inverse(ours, problem.sizes[1]), -1)[theirs]
-    return np.column_stack((np.arange(len(ours)), owner))[(ours != theirs) & (owner >= 0)]
+def differing_parts(edges: Ints, ours: Whole, theirs: Whole) -> Ints:
+    """Number the parts in which two matchings differ, from 1. A vertex on which they agree gets 0.
 
-
-def regions(problem: Problem, ours: Indices, theirs: Indices, colour_b: Indices) -> Regions:
-    """Vertices that differ are in one region if they are neighbours, or if one takes the other's partner."""
+    Vertices that differ are in one part if they are neighbours, or if one takes the other's partner.
+    """
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
+    differ, owner = ours != theirs, inverse(ours, max(ours.max(), theirs.max()) + 2)[theirs]
+    takes = np.column_stack((np.arange(len(ours)), owner))[differ & (owner >= 0)]
+    links = np.concatenate((edges[differ[edges].all(1)], takes))
+    joins = coo_array((np.ones(len(links)), links.T), (len(ours),) * 2)
+    return differ * (1 + connected_components(joins, directed=False)[1])
+
+
+def regions(problem: Problem, ours: Indices, theirs: Indices, colour_b: Indices) -> Regions:
+    """Weigh two matchings in each of their differing parts that is more than a swap of a few vertices."""
     edges, differ = problem.graphs[0].edges, ours != theirs
-    links = np.concatenate((edges[differ[edges].all(1)], _takes(problem, ours, theirs)))
-    label = (
-        1
-        + connected_components(coo_array((np.ones(len(links)), links.T), (len(ours),) * 2), directed=False)[1]
-    )
+    label = differing_parts(edges, ours, theirs)
     apart = differ & (np.append(colour_b, -1)[ours] != np.append(colour_b, -1)[theirs])
-    label *= differ & (np.bincount(label, apart)[label] >= FEWEST)
+    label *= np.bincount(label, apart)[label] >= FEWEST
     reach = label.copy()  # a vertex that agrees has half the terms of its edges into a region
     for tails, heads in (edges.T, edges.T[::-1]):
         rim = ~differ[tails] & (label[heads] > 0)
         reach[tails[rim]] = label[heads[rim]]
-    gaps = score(problem, theirs).terms - score(problem, ours).terms
+    scores = score(problem, ours), score(problem, theirs)
+    gaps = scores[1].terms - scores[0].terms
     lead = np.bincount(reach, gaps) / np.sqrt(np.bincount(reach, gaps**2) + 1e-9)
-    seeds = problem.seeds[:, 0]
     log_odds = lead * np.abs(lead) / (2 * TIE_VARIANCE)
-    log_odds += 2 * SEED_TRUST * np.bincount(reach[seeds], gaps[seeds], len(lead))
+    for marks, regrets in ((problem.seeds, _seed_regrets), (problem.forbidden, _forbidden_regrets)):
+        if len(marks := marks[reach[marks[:, 0]] > 0]):
+            for sign, partner, scored in zip((1, -1), (ours, theirs), scores, strict=True):
+                against = (MARK_TRUST * regrets(problem, partner, scored, marks)).clip(0, MOST_BY_A_MARK)
+                log_odds += sign * np.bincount(reach[marks[:, 0]], against, len(lead))
     log_odds[0] = -np.inf
     return Regions(label, log_odds)
+
+
+def _seed_regrets(problem: Problem, partner: Indices, scored: Score, seeds: Ints) -> Floats:
+    """Return how much more each seed's vertex of A would earn with its best other partner in this matching."""
+    rows, before = seeds[:, 0], problem.earlier.matchings if problem.earlier else ()
+    others = [np.column_stack((rows, matching[rows])) for matching in before]
+    others.append(best_by_edges(problem, partner, seeds, 0))
+    return np.max([earnings_instead(problem, partner, one) for one in others], 0) - earnings(scored)[rows]
+
+
+def _forbidden_regrets(problem: Problem, partner: Indices, scored: Score, pairs: Ints) -> Floats:
+    """Return how much more each forbidden pair would earn than its vertex of A does in this matching."""
+    return earnings_instead(problem, partner, pairs) - earnings(scored)[pairs[:, 0]].clip(0)
 
 
 def fuse(answers: list[Answer], _: Settings) -> list[Answer]:
@@ -71,3 +99,15 @@ def _spliced(ours: Answer, theirs: Answer, taken: np.ndarray) -> Answer:
     )
     alone = np.where(taken, theirs.alone[0], ours.alone[0]), np.minimum(ours.alone[1], theirs.alone[1])
     return Answer(ours.problem, beliefs, alone, ours.fit, finished=ours.finished)
+
+
+def mixed(ours: Answer, theirs: Answer, say: float) -> Answer:
+    """Mix two versions of one answer. The second has this say, but in a region its odds there count too."""
+    label, log_odds = regions(ours.problem, ours.placed, theirs.placed, ours.colours[1])
+    odds = say / (1 - say) * np.exp(np.where(label > 0, log_odds[label], 0).clip(max=MOST_LOG_ODDS))
+    says = (odds / (1 + odds)).astype(np.float32)
+    beliefs = summed(
+        (ours.beliefs.scaled(1 - says[ours.beliefs.rows]), theirs.beliefs.scaled(says[theirs.beliefs.rows]))
+    )
+    alone = (1 - says) * ours.alone[0] + says * theirs.alone[0], np.minimum(ours.alone[1], theirs.alone[1])
+    return replace(ours, beliefs=beliefs, alone=alone)

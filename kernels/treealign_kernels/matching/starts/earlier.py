@@ -1,47 +1,43 @@
 """Go on from an earlier result of the same two graphs, with more that is known.
 
-That the graphs are related has been shown, and the rivals have been sought. So neither is done again, and
-one growth takes the place of many.
+Its answers grow on under the new knowledge. One growth keeps their old errors, so a fresh search may be made
+as well, and the two are then pooled. That the graphs are related has been shown, and the rivals have been
+sought, so neither is done again for an answer that is found again.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
+from ...arrays import Floats32, Indices
 from ..answer import LIKELY, Answer, Settings
 from ..budgets import can_track
-from ..model.adjacency import inverse
-from ..model.beliefs import Beliefs, joined, summed
+from ..model.beliefs import Beliefs, joined
 from ..model.fit import first_fit, refit, with_nearest
 from ..model.problem import Problem
-from ..model.score import lead
+from ..refining.fusion import mixed
 from ..refining.growth import SEARCHING_S, SOFT_ROUNDS, Plan, grow, grow_softly
-from ..refining.regrowth import REGROWTH_S, RISING_LEAD
+from ..refining.regrowth import REGROWTH_S
 from ..refining.softening import is_plain, settled
 from ..rounds.tracked.rates import MOST_PARTNERED
 from .matrices import polished
 
-SETTLED = 0.9  # a belief that a new seed should not overturn
 IN_A_RIVAL = 0.9  # the first belief in the pairs where answers differ
 PLAIN_ROUNDS = 4  # around a plain answer pairs are sure already, so a new seed changes little further away
+SAME = 0.5  # two answers are versions of one if they share this much of their belief
+SAY = 0.15  # of an earlier answer beside a fresh one: enough to break ties, and too little to keep its errors
 
 
 def from_earlier(problem: Problem, settings: Settings) -> list[Answer]:
-    """Grow on from each earlier answer that the seeds do not speak against. The best comes first."""
+    """Grow on from the earlier answer, and from each of its rivals. The best comes first."""
     assert problem.earlier
-    (beliefs, matchings, partnered, _), (rows, cols) = problem.earlier, problem.seeds.T
-    right = [matching[rows] == cols for matching in matchings]
-    best, chances = max(right, key=np.sum), beliefs.chosen(matchings[0])[rows]
-    tested = (chances > SETTLED) & (chances < 1)  # an earlier seed has 1
-    if np.count_nonzero(tested & ~best) > np.count_nonzero(tested & best):
-        return []
+    beliefs, matchings, partnered, _ = problem.earlier
     disputed = np.any([matching != matchings[0] for matching in matchings], 0)
     agreed, answers = beliefs.select(~disputed[beliefs.rows] & (beliefs.values > LIKELY)), []
-    for matching, own in zip(matchings, right, strict=True):
-        if (own == best).all() or (own & ~best).any():
-            in_dispute = Beliefs.sure_of(np.where(disputed, matching, np.int32(-1))).scaled(IN_A_RIVAL)
-            answers.append(_grown(problem, joined((agreed, in_dispute)), partnered, settings))
-    return sorted(answers, key=lambda answer: -answer.score.total)
+    for matching in matchings:
+        in_dispute = Beliefs.sure_of(np.where(disputed, matching, np.int32(-1))).scaled(IN_A_RIVAL)
+        answers.append(_grown(problem, joined((agreed, in_dispute)), partnered, settings))
+    return _best_first(answers)
 
 
 def _grown(problem: Problem, start: Beliefs, partnered: float, settings: Settings) -> Answer:
@@ -61,19 +57,33 @@ def _grown(problem: Problem, start: Beliefs, partnered: float, settings: Setting
     return settled(before, 1.0, settings)
 
 
-def blend(answers: list[Answer], settings: Settings) -> list[Answer]:
-    """The earlier beliefs are the mean of many growths. They keep a say, unless the new ones are better."""
-    answer, problem = answers[0], answers[0].problem
-    assert problem.earlier
-    (beliefs, matchings, _, say), (n_a, n_b) = problem.earlier, problem.sizes
-    seed_a = np.full(n_a, -1, np.int32)
-    seed_a[problem.seeds[:, 0]] = problem.seeds[:, 1]
-    open_rows = (seed_a < 0) & np.all([matching == matchings[0] for matching in matchings], 0)
-    freed = (inverse(seed_a, n_b) >= 0)[beliefs.cols]  # what a seed has taken from another vertex
-    says = say * open_rows * (1 - np.bincount(beliefs.rows, beliefs.values * freed, n_a))
-    gaps = answer.score.terms - Answer(problem, beliefs, (), answer.fit).score.terms if say else np.zeros(1)
-    if not say or lead(gaps * open_rows) > RISING_LEAD:
-        return answers
-    kept = beliefs.select(~freed & open_rows[beliefs.rows]).scaled(say)
-    mixed = summed((kept, answer.beliefs.scaled(1 - says[answer.beliefs.rows])))
-    return [replace(answer, beliefs=mixed), *answers[1:]]
+def is_found_again(answer: Answer) -> bool:
+    """Whether this is a version of the earlier answer, or of one of its rivals."""
+    if not (earlier := answer.problem.earlier):
+        return False
+    return any(_overlap(answer, one, earlier.beliefs.chosen(one)) > SAME for one in earlier.matchings)
+
+
+def pooled(fresh: list[Answer], grown: list[Answer]) -> list[Answer]:
+    """Mix each fresh answer with the earlier one that it is a version of. The other earlier ones compete."""
+    answers, left = [], list(grown)
+    for answer in fresh:
+        overlaps = [_overlap(answer, one.partner, one.probability) for one in left]
+        if max(overlaps, default=0) > SAME:
+            answer = mixed(answer, left.pop(int(np.argmax(overlaps))), SAY)
+        answers.append(answer)
+    return _best_first([*answers, *left]) if grown else fresh
+
+
+def _overlap(answer: Answer, partner: Indices, probability: Floats32) -> float:
+    """Return the share of its belief that each matching has in the other's pairs: the lower of the two.
+
+    Seeds do not count, since every answer has them.
+    """
+    beliefs = np.array([answer.probability, probability], float)
+    beliefs[:, answer.problem.seeds[:, 0]] = 0
+    return float(np.min(beliefs @ (answer.partner == partner) / (beliefs.sum(1) + 1e-9)))
+
+
+def _best_first(answers: list[Answer]) -> list[Answer]:
+    return sorted(answers, key=lambda answer: -answer.score.total)
