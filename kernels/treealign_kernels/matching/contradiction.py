@@ -25,7 +25,7 @@ def contradicted_seeds(
     """Return whether each seed is contradicted. `scored` is the score of `partner`.
 
     A partner that is sought for the purpose must earn more than ln n, as the best of n strangers might. One
-    that an earlier result was sure of need only fit better than the seed, even now.
+    that an earlier result was sure of need only earn well over twice as much as the seed, even now.
     """
     seeds, sure = problem.seeds, np.where(probability > 0.5, partner, np.int32(-1))
     own, contradicted = earnings(scored)[seeds[:, 0]], np.zeros(len(seeds), bool)
@@ -33,7 +33,7 @@ def contradicted_seeds(
         for pairs in _best_fitting(problem, sure, seeds[bad]):
             contradicted[bad] |= earnings_instead(problem, sure, pairs) > math.log(problem.sizes[1])
     for pairs in _overturned(problem):
-        contradicted |= earnings_instead(problem, sure, pairs) > np.maximum(own + AGAINST, 0)
+        contradicted |= earnings_instead(problem, sure, pairs) > np.maximum(2 * own + AGAINST, 0)
     return contradicted
 
 
@@ -53,7 +53,7 @@ def _best_fitting(problem: Problem, partner: Indices, seeds: Ints) -> Iterator[I
 
 def _overturned(problem: Problem) -> Iterator[Ints]:
     """Yield the sure pairs that the seeds' vertices of each graph had in the earlier result."""
-    if problem.earlier:
+    if problem.earlier and len(problem.seeds):
         beliefs, seeds = problem.earlier.beliefs, problem.seeds
         before = beliefs.select(beliefs.values > SURE_BEFORE).matching(*problem.sizes)
         rows, cols = seeds.T

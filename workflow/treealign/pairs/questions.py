@@ -40,7 +40,9 @@ def _disputes(record: Record) -> Iterator[Ints]:
 def worth_checking(record: Record, significant: bool, count: int) -> Ints:
     """Choose up to `count` vertices of A for a person to look up.
 
-    First comes one for each part in which a rival differs. The others go by doubt × (1 + the doubts of the neighbours).
+    First comes one for each part in which a rival differs. The others go by
+
+        doubt × (1 + the doubts of the neighbours)
 
     Doubt is 1 − probability, once the rivals are settled. A new seed settles its own vertex and informs those
     around it, so their doubts count half for the next question. In a significant matching, a vertex left
