@@ -44,7 +44,7 @@ def test_a_result_of_format_1_opens_and_goes_on():
     assert ta.align(a, b, weights=True, attributes=["name"], start=loaded).mapping == loaded.mapping
 
 
-def test_the_first_question_settles_the_rivals_without_a_new_search(tmp_path):
+def test_the_first_question_settles_the_rivals_without_new_null_runs(tmp_path):
     a, b, truth = mirrored()
     first = ta.load(ta.align(a, b, threads=1).save(tmp_path / "r"))
     (asked,) = first.worth_checking(1)
@@ -53,7 +53,7 @@ def test_the_first_question_settles_the_rivals_without_a_new_search(tmp_path):
         second = ta.align(a, b, seeds={asked: image[asked]}, start=first, threads=1)
         assert second.evaluate(image)["recall"] > 0.95 and np.mean(list(second.probability.values())) > 0.9
         assert not second.rivals and second.trace.stage[0] == "start: earlier result"
-        assert second.parameters["rounds"] < first.parameters["rounds"] / 2
+        assert "rivals" in first.trace.stage.tolist() and "rivals" not in second.trace.stage.tolist()
     assert len(ta.align(a, b, start=first, threads=1).rivals) == 1  # nothing new, so nothing is settled
 
 

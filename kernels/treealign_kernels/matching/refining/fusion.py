@@ -102,10 +102,13 @@ def _spliced(ours: Answer, theirs: Answer, taken: np.ndarray) -> Answer:
 
 
 def mixed(ours: Answer, theirs: Answer, say: float) -> Answer:
-    """Mix two versions of one answer. The second has this say, but in a region its odds there count too."""
+    """Mix two versions of one answer. The second has this say, and in a region its odds there count too.
+
+    It has none at the vertices that it has not placed, since a growth may only have faded there.
+    """
     label, log_odds = regions(ours.problem, ours.placed, theirs.placed, ours.colours[1])
     odds = say / (1 - say) * np.exp(np.where(label > 0, log_odds[label], 0).clip(max=MOST_LOG_ODDS))
-    says = (odds / (1 + odds)).astype(np.float32)
+    says = (odds / (1 + odds) * (theirs.placed >= 0)).astype(np.float32)
     beliefs = summed(
         (ours.beliefs.scaled(1 - says[ours.beliefs.rows]), theirs.beliefs.scaled(says[theirs.beliefs.rows]))
     )

@@ -1,7 +1,5 @@
 """The starts from seeds, from listed pairs, and from each vertex's nearest by its attributes."""
 
-
-
 from ..answer import Answer, Settings
 from ..model.score import MARGIN, score_of_pairs
 from ..refining.growth import Plan, grow
