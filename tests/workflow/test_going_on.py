@@ -121,6 +121,8 @@ def test_the_commands(tmp_path):
     (tmp_path / "seeds.csv").write_text("\n".join((tmp_path / "truth.csv").read_text().split()[:6]))
     again = ["align", "a.txt", "b.txt", "--start", "r", "--save", "r", "--seeds", "seeds.csv", "--explain"]
     assert "start: earlier result" in cli_here(*again, cwd=tmp_path).stderr
+    said, expected = cli_here(*again, cwd=tmp_path).stderr, round(ta.load(tmp_path / "r").expected_right)
+    assert "nothing is new" in said and f"{expected} at the start, and {expected} now" in said
     assert len(ta.load(tmp_path / "r")._record.seeds) == 5
     before = snapshot(tmp_path)
     for options, message in (

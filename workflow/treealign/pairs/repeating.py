@@ -26,6 +26,7 @@ def checksum_of(gathered: Gathered, given: Given, options: Options) -> int:
 
 
 def _crc(value: Any, so_far: int) -> int:
+    """Go through nested tuples of numeric arrays and plain values. A function among them only reads those."""
     if isinstance(value, tuple | list):
         for part in (len(value), *value):
             so_far = _crc(part, so_far)
@@ -61,6 +62,7 @@ def repeated(earlier: Outcome, gathered: Gathered, candidates: int, least: float
 def _known_beliefs(record: Record) -> Beliefs:
     """Return the record's beliefs, and those in its candidates that were too low to be kept among them."""
     rows, places = np.nonzero(record.partners >= 0)
-    listed = Beliefs(rows, record.partners[rows, places], record.chances[rows, places])
+    listed = Beliefs.of_pairs(np.column_stack((rows, record.partners[rows, places])))
+    listed = listed.scaled(record.chances[rows, places])
     low = listed.select(~np.isin(pair_codes(*listed[:2]), pair_codes(*record.beliefs[:2])))
-    return Beliefs(*map(np.append, record.beliefs, low))
+    return Beliefs(*map(np.concatenate, zip(record.beliefs, low, strict=True)))

@@ -73,7 +73,7 @@ def regions(problem: Problem, ours: Indices, theirs: Indices, colour_b: Indices)
 def _seed_regrets(problem: Problem, partner: Indices, scored: Score, seeds: Ints) -> Floats:
     """Return how much more each seed's vertex of A would earn here with its best other partner."""
     rows, before = seeds[:, 0], problem.earlier.matchings if problem.earlier else ()
-    others = [np.column_stack((rows, matching[rows])) for matching in before]
+    others: list[Ints] = [np.column_stack((rows, matching[rows])) for matching in before]
     others.append(best_by_edges(problem, partner, seeds, 0))
     return np.max([earnings_instead(problem, partner, one) for one in others], 0) - earnings(scored)[rows]
 
