@@ -65,4 +65,5 @@ def _known_beliefs(record: Record) -> Beliefs:
     listed = Beliefs.of_pairs(np.column_stack((rows, record.partners[rows, places])))
     listed = listed.scaled(record.chances[rows, places])
     low = listed.select(~np.isin(pair_codes(*listed[:2]), pair_codes(*record.beliefs[:2])))
-    return Beliefs(*map(np.concatenate, zip(record.beliefs, low, strict=True)))
+    rows, cols, values = map(np.concatenate, zip(record.beliefs, low, strict=True))
+    return Beliefs(rows, cols, values)
