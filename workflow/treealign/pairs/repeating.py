@@ -10,7 +10,7 @@ import numpy as np
 
 from treealign_kernels.arrays import distinct_pairs
 from treealign_kernels.graph.chance import matched_edges
-from treealign_kernels.matching.method import Beliefs, Given, Options, pair_codes
+from treealign_kernels.matching.method import Beliefs, Given, Options, joined, pair_codes
 
 from .candidates import ranked
 from .cutting import without_unlikely_pairs
@@ -65,5 +65,4 @@ def _known_beliefs(record: Record) -> Beliefs:
     listed = Beliefs.of_pairs(np.column_stack((rows, record.partners[rows, places])))
     listed = listed.scaled(record.chances[rows, places])
     low = listed.select(~np.isin(pair_codes(*listed[:2]), pair_codes(*record.beliefs[:2])))
-    rows, cols, values = map(np.concatenate, zip(record.beliefs, low, strict=True))
-    return Beliefs(rows, cols, values)
+    return joined((record.beliefs, low))
