@@ -44,7 +44,7 @@ def test_a_result_of_format_1_opens_and_goes_on():
     assert ta.align(a, b, weights=True, attributes=["name"], start=loaded).mapping == loaded.mapping
 
 
-def test_the_first_question_settles_the_rivals_without_a_new_search(tmp_path):
+def test_the_first_question_settles_the_rivals_without_new_null_runs(tmp_path):
     a, b, truth = mirrored()
     first = ta.load(ta.align(a, b, threads=1).save(tmp_path / "r"))
     (asked,) = first.worth_checking(1)
@@ -53,7 +53,7 @@ def test_the_first_question_settles_the_rivals_without_a_new_search(tmp_path):
         second = ta.align(a, b, seeds={asked: image[asked]}, start=first, threads=1)
         assert second.evaluate(image)["recall"] > 0.95 and np.mean(list(second.probability.values())) > 0.9
         assert not second.rivals and second.trace.stage[0] == "start: earlier result"
-        assert second.parameters["rounds"] < first.parameters["rounds"] / 2
+        assert "rivals" in first.trace.stage.tolist() and "rivals" not in second.trace.stage.tolist()
     assert len(ta.align(a, b, start=first, threads=1).rivals) == 1  # nothing new, so nothing is settled
 
 
@@ -121,6 +121,8 @@ def test_the_commands(tmp_path):
     (tmp_path / "seeds.csv").write_text("\n".join((tmp_path / "truth.csv").read_text().split()[:6]))
     again = ["align", "a.txt", "b.txt", "--start", "r", "--save", "r", "--seeds", "seeds.csv", "--explain"]
     assert "start: earlier result" in cli_here(*again, cwd=tmp_path).stderr
+    said, expected = cli_here(*again, cwd=tmp_path).stderr, round(ta.load(tmp_path / "r").expected_right)
+    assert "nothing is new" in said and f"{expected} at the start, and {expected} now" in said
     assert len(ta.load(tmp_path / "r")._record.seeds) == 5
     before = snapshot(tmp_path)
     for options, message in (
