@@ -19,7 +19,7 @@ from .answer import HIGHEST_S, LARGE, LIKELY, MOST_ROUNDS, Answer, Settings
 from .budgets import BYTES_PER_LISTED, matrix_memory, memory_needed
 from .contradiction import contradicted_seeds
 from .journal import Journal, Step
-from .model.beliefs import NO_BELIEFS, Beliefs
+from .model.beliefs import NO_BELIEFS, Beliefs, joined
 from .model.evidence.attributes import Attribute
 from .model.evidence.conversions import Categories, Measurements, have_other_units
 from .model.evidence.cosines import sparse_cosines
@@ -38,6 +38,7 @@ from .model.problem import Earlier, Given, Source, density, pose
 from .model.score import score
 from .null_runs import run_of
 from .probabilities import tell
+from .refining.fusion import differing_parts
 from .refining.sifting import worths
 from .rounds.tracked.rates import Model
 from .rounds.tracked.rounds import Tracker
@@ -77,9 +78,11 @@ __all__ = [
     "compile_kernels",
     "compile_leaps",
     "density",
+    "differing_parts",
     "find_frame",
     "have_other_units",
     "is_serial",
+    "joined",
     "match",
     "matrix_memory",
     "memory_needed",
@@ -218,7 +221,7 @@ def _findings(
         sorted(
             ((by_caller(rival), score(problem, rival).total) for rival in rivals), key=lambda one: -one[1]
         ),
-        given.seeds[contradicted_seeds(problem, chosen, chances)],
+        given.seeds[contradicted_seeds(problem, chosen, chances, scored)],
         problem.kinds.correspondence(int(problem.swapped), *kept_kinds(problem, best.believed))
         if problem.kinds.named
         else {},

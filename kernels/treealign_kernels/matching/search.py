@@ -19,7 +19,7 @@ from .refining.sifting import sift_evidence
 from .refining.softening import sharpen, soften
 from .refining.swaps import sample_swaps
 from .starts.catalogue import KINDS, starts_for
-from .starts.earlier import blend, from_earlier
+from .starts.earlier import from_earlier, is_found_again, pooled
 from .starts.known_pairs import KnownPairs
 from .starts.start import Start, View
 from .verdict import JUDGED_EARLIER, NOTHING_TO_GO_BY, Verdict, judge
@@ -74,20 +74,21 @@ class Search:
         """Try harder until an answer is significant, or else keep the one that chance explains least."""
         problem, settings = self.problem, self.settings
         known = KnownPairs(View(problem, problem.evidence, settings.rng), settings.effort)
-        if (
-            problem.has_edges
-            and problem.earlier
-            and (answers := from_earlier(problem, self.journal.begin("start: earlier result", settings)))
-        ):
-            self.journal.end(answers[0])
-            self.best = Judged(known, answers, JUDGED_EARLIER)
-            return self._through(
-                self._finishing(known, ("sift", "fuse", "swaps", "near-misses")) | {"blend": blend}
-            )
+        grown = list[Answer]()
+        if problem.earlier and problem.earlier.matchings and problem.has_edges:
+            grown = from_earlier(problem, self.journal.begin("start: earlier result", settings))
+            self.journal.end(grown[0])
+            if not problem.earlier.afresh:
+                self.best = Judged(known, grown, JUDGED_EARLIER)
+                return self._through(self._finishing(known, ("sift", "fuse", "swaps", "near-misses")))
+            grown = list(filter(is_found_again, grown))  # the others have faded, or the seeds overturned them
         for start in starts_for(problem, settings, self.without) if problem.has_edges else ():
             if self._is_worth_trying(start):
                 self._try(start)
+        if not (self.best and self.best.verdict.significant) and grown:
+            self.best = Judged(known, self.best.answers if self.best else [], JUDGED_EARLIER)
         if self.best and self.best.verdict.significant:
+            self.best = self.best._replace(answers=pooled(self.best.answers, grown))
             return self._through(self._finishing(self.best.start, SWITCHES))
         if "link" not in self.without and (linked := link(problem, self.journal.begin("link", settings))):
             self.journal.end(linked[0])
@@ -121,9 +122,11 @@ class Search:
             for name, stage in REFINING.items():
                 if name not in self.without:
                     journal.end(answer := stage(answer, journal.begin(name, settings)))
-            judged = Judged(
-                start, *self.null_runs.test(start, raw, answer, journal.begin("rivals", settings))
-            )
+            judged = Judged(start, [answer], JUDGED_EARLIER)
+            if not is_found_again(answer):
+                judged = Judged(
+                    start, *self.null_runs.test(start, raw, answer, journal.begin("rivals", settings))
+                )
             journal.end(judged.answers[0])
             self.best = max(self.best or judged, judged, key=Judged.merit)
 

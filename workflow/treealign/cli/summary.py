@@ -45,6 +45,8 @@ def summarise(result: Alignment, truth: Ints | None) -> None:
         log.info("score: %.1f", result.score)
     if record.before is not None:
         log.info("changed since the start: %d", (record.before != record.partners[:, 0]).sum())
+    if (before := result.expected_before) is not None:
+        log.info("expected to be right: %.0f at the start, and %.0f now", before, result.expected_right)
     if truth is not None:
         _score(result, truth)
     if record.rivals:

@@ -172,7 +172,8 @@ def align(
         return alignment_of(outcome.record._replace(files=files, options=typed, before=before), *outcome[1:])
 
     try:
-        return result_of(search(gathered, given, options, reported, progress))
+        last = earlier._outcome if earlier else None
+        return result_of(search(gathered, given, options, reported, progress, last))
     except Stopped as stop:
         so_far = stop.so_far
         raise Unfinished(lambda: result_of(so_far())) from None

@@ -72,7 +72,7 @@ def write_page(path: Path, outcome: Outcome, truth: Ints | None = None, tested: 
         changes=None
         if before is None
         else np.column_stack((np.arange(len(before)), before))[before != partner],
-        expected_before=None,
+        expected_before=record.expected_before,
         accuracy=accuracy,
     )
     write_whole(path, alignment_page(view).encode(errors="replace"), "--report")

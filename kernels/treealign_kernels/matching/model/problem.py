@@ -48,7 +48,7 @@ class Earlier(NamedTuple):
     beliefs: Beliefs
     matchings: Sequence[Indices]  # each vertex's partner or -1: the result's, and then its rivals'
     partnered: float = 0.0  # as in `Fit`
-    say: float = 0.0  # of those beliefs in the new ones
+    afresh: bool = False  # a new search competes with it; otherwise it only grows on
 
 
 class Given(NamedTuple):
