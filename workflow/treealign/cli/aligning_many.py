@@ -1,11 +1,8 @@
 """The command that works on three or more graphs."""
 
-import itertools
 import logging
 from argparse import Namespace
 from pathlib import Path
-
-import numpy as np
 
 from treealign_dashboards.wording import percent
 from treealign_kernels.arrays import Ints
@@ -14,6 +11,7 @@ from ..errors import InputError
 from ..inputs.evidence import PairFile
 from ..pairs.many.aligning import Read, tables_of_graphs
 from ..pairs.many.aligning import align_many as align_graphs
+from ..pairs.many.evaluation import accuracy_of
 from ..pairs.many.knowledge import graph_names, known_rows
 from ..pairs.many.page import summaries, write_page
 from ..pairs.many.things import Things
@@ -72,7 +70,7 @@ def _align_many(options: Namespace) -> None:
     _summarise(result._things, truth)
     if options.report:
         written = [Path(path) for path in (options.out, options.consensus) if path]
-        write_page(Path(options.report), result._things._replace(files=written))
+        write_page(Path(options.report), result._things._replace(files=written), truth)
         log.info("Report: %s", options.report)
 
 
@@ -94,16 +92,12 @@ def _summarise(things: Things, truth: Ints | None) -> None:
             percent(one.kept / one.edges),
         )
     if truth is not None:
-        found = np.column_stack(
-            [
-                np.append(one.things, -1)[column]
-                for one, column in zip(things.placements, truth.T, strict=True)
-            ]
+        right, true, _, scores = accuracy_of(things, truth)
+        log.info("accuracy: %.3f (%d of %d pairs)", right / true, right, true)
+        log.info(
+            "precision: %.3f, recall: %.3f, F1: %.3f%s",
+            scores["precision"],
+            scores["recall"],
+            scores["f1"],
+            " (seeds aside)" * bool(len(things.seeds)),
         )
-        together = np.concatenate(
-            [
-                (found[:, i] == found[:, j])[(found[:, [i, j]] >= 0).all(1)]
-                for i, j in itertools.combinations(range(len(things.graphs)), 2)
-            ]
-        )
-        log.info("accuracy: %.3f (%d of %d pairs)", together.mean(), together.sum(), len(together))

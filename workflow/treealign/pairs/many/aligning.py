@@ -4,12 +4,13 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from treealign_kernels.matching.method import Options, memory_needed
 
 from ...ensembles import thread_count
-from ...errors import InputError, blaming, option_name
+from ...errors import InputError, blaming, option, option_name
 from ...inputs.evidence.several import held_table, own_table
 from ...inputs.labelled import LabelledGraph
 from ...inputs.notices import listing, notify
@@ -21,10 +22,12 @@ from ..evidence.gathering import Asked
 from ..evidence.meaning import Meanings
 from ..graphs import check_edges
 from ..searching import SMALLER, advance, progress_bar
-from .joining import LARGER, MOST_SWEEPS, Job, Joining, join
+from .joining import LARGER, MOST_SWEEPS, Job, join
 from .knowledge import graph_names, known_rows, scores_by_pair
+from .places import places_of
+from .questions import deciding
 from .result import ManyAlignment
-from .things import things_of
+from .things import Things, things_of
 
 
 class Read(NamedTuple):
@@ -116,7 +119,8 @@ def align_many(
         advance(bar, min(bar.n + 1 / ((1 + MOST_SWEEPS) * len(read)), 0.99))
 
     with progress_bar(progress) as bar, blaming():
-        joining = join(Job(read, names, tables, asked, scores, known, options, report))
+        families = join(Job(read, names, tables, asked, scores, known, options, report))
+        places = places_of(families)
     inputs = [
         *objects,
         seeds,
@@ -126,9 +130,9 @@ def align_many(
             for one in (several if type(several) in (list, tuple) else [several])
         ),
     ]
-    result = ManyAlignment(things_of(joining, least, files_among(inputs), recorded_options))
-    _tell_of_doubts(result, joining)
-    return result
+    things = things_of(families, places, least, files_among(inputs), recorded_options)
+    _tell_of_doubts(things)
+    return ManyAlignment(things)
 
 
 def tables_of_graphs(
@@ -153,23 +157,30 @@ def tables_of_graphs(
     return list(tables)
 
 
-def _tell_of_doubts(result: ManyAlignment, joining: Joining) -> None:
-    if result.unrelated:
-        names = listing([result.names[k] for k in result.unrelated], len(result.names))
-        others = "the others" if result.significant else "each other"
+def _tell_of_doubts(things: Things) -> None:
+    names, graphs = things.names, things.graphs
+    if unrelated := [names[k] for k in things.unrelated]:
+        others = "the others" if len(unrelated) < len(names) else "each other"
         notify(
-            f"unrelated to {others}, as far as the search can tell, and so left unmatched: {names}; a few "
-            "seeds or attributes may show that they are related"
+            f"unrelated to {others}, as far as the search can tell: {listing(unrelated, len(names))}; their "
+            f"places are guesses, which make their rows doubtful unless {option('min_probability')} drops "
+            "them; a few seeds or attributes may show that they are related"
         )
-    if doubtful := [result.names[k] for k, placement in joining.placed.items() if placement.rivals]:
+    if doubtful := [names[k] for k in range(len(names)) if things.places.is_doubtful(k)]:
+        examples = ""
+        if rows := [row for row, _ in deciding(things)]:
+            k = int((np.array(rows) >= 0).sum(0).argmax())
+            labels = [graphs[k].labels[row[k]] for row in rows if row[k] >= 0]
+            examples = f", such as those that {names[k]} calls {listing(labels)}"
         notify(
-            f"two answers fit equally well for {listing(doubtful)}, as a mirror image would, so the "
-            "probabilities are shared; a few things known in all graphs settle it, given as seeds"
+            f"two answers fit equally well for {listing(doubtful, len(names))}, as a mirror image would, so "
+            "the probabilities are shared; a few things known in all graphs settle it, given as "
+            f"seeds{examples}"
         )
-    for k, findings in joining.found.items():
-        if len(vertices := findings.contradicted[:, 0]):
-            labels = listing([joining.job.graphs[k].labels[i] for i in vertices])
+    for k, vertices in things.contradicted.items():
+        if len(vertices):
+            labels = [graphs[k].labels[i] for i in vertices]
             notify(
-                f"the graphs contradict {len(vertices)} of the seeds in {result.names[k]}, which are "
-                f"kept; check them: {labels}"
+                f"the graphs contradict {len(vertices)} of the seeds in {names[k]}, which are "
+                f"kept; check them: {listing(labels)}"
             )

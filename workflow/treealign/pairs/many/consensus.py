@@ -19,14 +19,16 @@ class Placement(NamedTuple):
     """A placement says which thing each vertex of one graph is. Its arrays have an entry for each vertex."""
 
     things: Ints
-    chances: Floats  # that it belongs with the other vertices of its thing; 1 if there are none
+    chances: Floats  # that it belongs with the other vertices of its thing, were the rivals ruled out
+    shares: Floats  # of those chances, that the rivals leave it
     rivals: Sequence[Ints] = ()  # other things that fit about as well, or -1
     types: Ints | None = None  # for each of its types of edge instead, the number of the consensus's
 
-    @property
-    def settled_chances(self) -> Floats:
-        """These are the chances that the vertices would have if the rivals were ruled out."""
-        return np.minimum(self.chances * (1 + sum(rival != self.things for rival in self.rivals)), 1)
+    def vertices_in(self, things: Ints) -> Ints:
+        """Return the graph's vertex in each of these things, or -1 for none. A thing may be -1 too."""
+        vertex = np.full(max(self.things.max(), things.max(initial=0)) + 2, -1)
+        vertex[self.things], vertex[-1] = np.arange(len(self.things)), -1
+        return vertex[things]
 
 
 class Tally(NamedTuple):
@@ -54,7 +56,7 @@ def tally(graphs: Sequence[LabelledGraph], placements: Sequence[Placement]) -> T
 
 def _arcs_between_things(arcs: Arcs, placement: Placement, size: int) -> tuple[Ints, Floats]:
     """Return a code for each distinct arc that one graph has between things, and its support for that arc."""
-    ends, say = placement.things[arcs.ends], placement.settled_chances.clip(LEAST_SAY)[arcs.ends].prod(1)
+    ends, say = placement.things[arcs.ends], placement.chances.clip(LEAST_SAY)[arcs.ends].prod(1)
     codes = (ends if arcs.directed else np.sort(ends)) @ [size, 1]
     if arcs.types is not None and placement.types is not None:
         codes += placement.types[arcs.types] * size * size

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from treealign_kernels.arrays import Ints
+from treealign_kernels.arrays import Floats, Ints
 from treealign_kernels.matching.method import (
     PARTNERED,
     Basis,
@@ -28,7 +28,9 @@ from ..evidence.gathering import Asked, gather
 from .consensus import PANEL, Placement, consensus_of
 
 MOST_SWEEPS, SETTLED = 4, 0.002  # in which each graph is placed again; and the change that ends them
+MOST_SINGLES = 3  # graphs that one is tried with if it does not fit their consensus; each failure is slow
 SEARCHES, LARGER = 1.5, 1.5  # times the time of a pair, for each graph; and times its memory, in all
+LEAST_HELD = 0.95  # of the vertices that a graph expected right; less is no longer the noise of a search
 SURE = 0.95  # the most that a vertex's last place counts as a start
 SAME_TYPE = 0.5  # of a type's kept edges, that must land on one of the consensus for the two to be one
 
@@ -44,26 +46,46 @@ class Job(NamedTuple):
     report: Callable[[str], None]  # is told what begins
 
 
-def join(job: Job) -> "Joining":
-    """Place the graphs. The result's `placed` holds the largest related family that was found, if any."""
-    best = Joining(job)
-    left_out = best.gather(sorted(range(len(job.graphs)), key=lambda k: -len(job.graphs[k].graph.edges)))
-    if 0 < len(best.placed) < len(left_out):  # the first two that fit may be a small family of their own
-        other = Joining(job)
-        other.gather(left_out)
-        best = max(best, other, key=lambda family: len(family.placed))
-    best.settle()
-    return best
+class Test(NamedTuple):
+    verdict: Verdict
+    basis: Basis | None
+    among: Sequence[int]  # the graphs that one was aligned to
+
+
+class Failure(NamedTuple):
+    """A search for the place of one graph was not significant. It leaves its verdict and its guesses."""
+
+    graph: int
+    verdict: Verdict
+    among: Mapping[int, Placement]  # the graphs that it was aligned to
+    placement: Placement  # where it would have been put
+
+
+def join(job: Job) -> list["Joining"]:
+    """Sort the graphs into families of related ones, the largest first, and place each graph in its family.
+
+    The last joining has no graphs, but the failures of those that are in no family.
+    """
+    joinings = [Joining(job, 0)]
+    left_out = sorted(range(len(job.graphs)), key=lambda k: -len(job.graphs[k].graph.edges))
+    while True:
+        left_out = joinings[-1].gather(left_out)
+        if not joinings[-1].placed:
+            return sorted(joinings, key=lambda family: -len(family.placed))
+        joinings[-1].settle()
+        joinings.append(Joining(job, joinings[-1].count))
 
 
 class Joining:
     """A joining holds the graphs that have been placed so far, and places further ones among them."""
 
-    def __init__(self, job: Job) -> None:
-        self.job, self.placed, self.count = job, dict[int, Placement](), 0  # of the things so far
+    def __init__(self, job: Job, count: int) -> None:
+        self.job, self.placed, self.count = job, dict[int, Placement](), count  # of the things so far
         self.type_names = list[str]()
         self.found: dict[int, Findings] = {}  # of each graph's last search
-        self.tests: dict[int, tuple[Verdict, Basis | None]] = {}  # of each one's last try to join, in order
+        self.tests: dict[int, Test] = {}  # by which each graph but the first joined, in order
+        self.failures = list[Failure]()
+        self.ties = list[tuple[int, Placement]]()  # each one that had rivals, even if a later one has none
 
     def settle(self) -> None:
         for _ in range(MOST_SWEEPS if len(self.placed) > 2 else 0):
@@ -76,7 +98,7 @@ class Joining:
     def _expected(self) -> float:
         """Return the expected number of vertices that share a thing with others, and rightly so."""
         sizes = np.bincount(np.concatenate([one.things for one in self.placed.values()]))
-        return sum(float(one.settled_chances[sizes[one.things] > 1].sum()) for one in self.placed.values())
+        return sum(float(one.chances[sizes[one.things] > 1].sum()) for one in self.placed.values())
 
     def gather(self, order: list[int]) -> list[int]:
         """Find two related graphs, place the others among them, and return those that did not fit.
@@ -93,17 +115,27 @@ class Joining:
             self.placed = {}
             return order
         failed = {k: len(self.placed) for k in order if k not in self.placed and not self._place(k)}
-        return [k for k, against in failed.items() if against == len(self.placed) or not self._place(k)]
+        return [
+            k
+            for k, against in failed.items()
+            if not (against < len(self.placed) and self._place(k)) and not self._place_by_one(k)
+        ]
+
+    def _place_by_one(self, k: int) -> bool:
+        """Align graph k to single graphs, since it may share with one the edges that the consensus drops.
+
+        Those nearest to it in the user's order are tried, as that is often the order of time.
+        """
+        tried = {frozenset((one.graph, *one.among)) for one in self.failures}
+        nearest = sorted(self.placed, key=lambda m: abs(m - k))[:MOST_SINGLES]
+        return any(self._place(k, m) for m in nearest if frozenset((k, m)) not in tried)
 
     def apart(self, k: int) -> Placement:
         """Return a placement that makes each vertex of graph k a new thing of its own."""
-        graph, self.count = self.job.graphs[k], self.count + self.job.graphs[k].graph.n
-        return Placement(
-            np.arange(self.count - graph.graph.n, self.count),
-            np.ones(graph.graph.n),
-            (),
-            self._types(graph, {}),
-        )
+        graph, n = self.job.graphs[k], self.job.graphs[k].graph.n
+        self.count += n
+        things = np.arange(self.count - n, self.count)
+        return Placement(things, np.ones(n), np.ones(n), (), self._types(graph, {}))
 
     def _types(self, graph: LabelledGraph, landings: Mapping[str, tuple[str, float]]) -> Ints:
         same = {
@@ -115,53 +147,73 @@ class Joining:
         self.type_names = list(dict.fromkeys([*self.type_names, *names]))
         return pd.Index(self.type_names).get_indexer(pd.Index(names))
 
-    def _place(self, k: int) -> bool:
-        """Align graph k to the others, and return whether it is related. If not, it stays where it was."""
+    def _place(self, k: int, only: int | None = None) -> bool:
+        """Align graph k to the others, or to `only` one. Return whether it has got a new place."""
         job, before = self.job, self.placed.get(k)
         job.report(job.names[k])
-        others = {m: placement for m, placement in self.placed.items() if m != k}
-        things = np.flatnonzero(np.bincount(np.concatenate([one.things for one in others.values()])))
+        others = {m: one for m, one in self.placed.items() if m != k and only in (None, m)}
+        graph, (consensus, things) = job.graphs[k], self._consensus(others)
         vertex = np.full(self.count + 1, -1)  # of the consensus, for each thing and for -1
         vertex[things] = np.arange(len(things))
-        graph, panel = job.graphs[k], list(others)[:PANEL]
-        if len(others) == 1:
-            consensus = job.graphs[panel[0]]
-        else:
-            consensus = consensus_of(
-                [job.graphs[m] for m in panel], [others[m] for m in panel], things, self.type_names
-            )
         members = {m: vertex[placement.things] for m, placement in others.items()}
-        given = self._given(k, graph, consensus, members)
+        with silenced() if before else nullcontext():
+            given = self.given(k, consensus, members)
         if before:
             matchings = [vertex[one].astype(np.int32) for one in (before.things, *before.rivals)]
             start = Beliefs.sure_of(matchings[0])
-            start = start.scaled(before.settled_chances[start.rows].clip(0, SURE))
+            start = start.scaled(before.chances[start.rows].clip(0, SURE))
             earlier = Earlier(start, matchings, PARTNERED * len(start.rows))
             given = given._replace(earlier=earlier, sources=[*given.sources, _prevalences(graph, members)])
         findings = match(graph.graph, consensus.graph, given, job.options)
-        if not before:
-            self.tests.pop(k, None)
-            self.tests[k] = findings.verdict, findings.basis
+        placement = self._placement(findings, things)
         if not findings.estimate.significant:
+            self.failures.append(Failure(k, findings.verdict, others, placement))
             return False
-        partner, own = findings.estimate.partner, np.append(things, -1)
+        if not before:
+            self.tests[k] = Test(findings.verdict, findings.basis, list(others))
+        if placement.rivals:
+            self.ties.append((k, placement))
+        if before and self._has_faded(k, findings):
+            return False
+        types = before.types if before else self._types(graph, findings.types)
+        self.placed[k], self.found[k] = placement._replace(types=types), findings
+        return True
+
+    def _has_faded(self, k: int, findings: Findings) -> bool:
+        """Return whether graph k, placed again, has lost its hold. The first graph is held to the weakest.
+
+        Among weakly related graphs, each such loss would thin the consensus and cause the next.
+        """
+        earlier = [self.found[k]] if k in self.found else self.found.values()
+        return _held(findings) < LEAST_HELD * min(map(_held, earlier))
+
+    def _consensus(self, others: Mapping[int, Placement]) -> tuple[LabelledGraph, Ints]:
+        """Return the graph that these graphs form, and the thing that each of its vertices is."""
+        graphs, placements = [self.job.graphs[m] for m in others], list(others.values())
+        if len(others) == 1:
+            return graphs[0], placements[0].things
+        things = np.flatnonzero(np.bincount(np.concatenate([one.things for one in placements])))
+        return consensus_of(graphs[:PANEL], placements[:PANEL], things, self.type_names), things
+
+    def _placement(self, findings: Findings, things: Ints) -> Placement:
+        """Put each vertex in the thing of its partner, or in a new one if it has none."""
+        partner, probability, own = *findings.estimate[:2], np.append(things, -1)
         alone = self.count + np.cumsum(partner < 0) - 1
         self.count += int((partner < 0).sum())
         placed = np.where(partner < 0, alone, own[partner])
         rivals = [np.where(rival == partner, placed, own[rival]) for rival, _ in findings.rivals]
-        chances = np.where(partner < 0, 1.0, findings.estimate.probability)
-        types = before.types if before else self._types(graph, findings.types)
-        self.placed[k], self.found[k] = Placement(placed, chances, rivals, types), findings
-        return True
+        chances = np.where(partner < 0, 1.0, _settled_chances(findings))
+        shares = np.divide(
+            probability, chances, out=np.ones(len(partner)), where=(partner >= 0) & (chances > 0)
+        )
+        return Placement(placed, chances, shares, rivals)
 
-    def _given(
-        self, k: int, graph: LabelledGraph, consensus: LabelledGraph, members: Mapping[int, Ints]
-    ) -> Given:
+    def given(self, k: int, consensus: LabelledGraph, members: Mapping[int, Ints]) -> Given:
         """Collect the seeds and the evidence for aligning graph k to the consensus.
 
         `members` has the vertex of the consensus for each vertex of the other graphs.
         """
-        job, own = self.job, None
+        job, graph, own = self.job, self.job.graphs[k], None
         seeds = np.vstack(
             [
                 np.column_stack((job.seeds[:, k], np.append(places, -1)[job.seeds[:, m]]))
@@ -182,9 +234,19 @@ class Joining:
             listed[0][0].name,
         )
         asked = job.asked._replace(similarity=scores or None)
-        with silenced() if k in self.placed else nullcontext():
-            gathered = gather(graph, consensus, own, asked, job.options.threads, progress=False)
+        gathered = gather(graph, consensus, own, asked, job.options.threads, progress=False)
         return Given(seeds, arcs=(graph.arcs, consensus.arcs), sources=gathered.sources)
+
+
+def _settled_chances(findings: Findings) -> Floats:
+    """Return the chance that each vertex's partner would have if the rivals were ruled out."""
+    partner, probability = findings.estimate[:2]
+    taken = sum(findings.beliefs.chosen(rival) * (rival != partner) for rival, _ in findings.rivals)
+    return np.minimum(probability + taken, 1) * (partner >= 0)
+
+
+def _held(findings: Findings) -> float:
+    return float(_settled_chances(findings).sum())
 
 
 def _prevalences(graph: LabelledGraph, members: Mapping[int, Ints]) -> Prevalences:

@@ -5,9 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from treealign_dashboards.many import GraphSummary, ManyView, many_page
+from treealign_kernels.arrays import Ints
 
 from ...outputs import check_output_file, write_whole
 from ..tabulating import names_in, tables_of
+from .evaluation import accuracy_of
+from .questions import deciding
 from .things import Things
 
 
@@ -28,17 +31,26 @@ def summaries(things: Things) -> list[GraphSummary]:
             len(edges[k]),
             int(kept[k].sum()),
             k not in things.unrelated,
-            len(one.rivals),
+            things.places.is_doubtful(k),
         )
         for k, one in enumerate(things.placements)
     ]
 
 
-def write_page(path: Path, things: Things) -> None:
+def write_page(path: Path, things: Things, truth: Ints | None = None) -> None:
     check_output_file(path, things.files, "--report")
     names = [names_in(table) for table in tables_of(things.graphs, things.tables)]
     labels = [graph.labels for graph in things.graphs]
     view = ManyView(
-        summaries(things), labels, names, things.members, things.chances(), len(things.seeds), things.options
+        graphs=summaries(things),
+        labels=labels,
+        names=names,
+        members=things.members,
+        chances=things.chances(),
+        seeds=things.seeds,
+        contradicted=[things.contradicted.get(k, np.empty(0, int)) for k in range(len(labels))],
+        deciding=deciding(things),
+        accuracy=None if truth is None else accuracy_of(things, truth),
+        options=things.options,
     )
     write_whole(path, many_page(view).encode(errors="replace"), "--report")

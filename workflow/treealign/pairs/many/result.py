@@ -3,18 +3,22 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from treealign_kernels.graph.chance import matched_edges
-from treealign_kernels.matching.method import NO_PAIRS, Beliefs, Given, scores_of
+from treealign_kernels.arrays import Ints
 
 from ... import checks
 from ...errors import InputError
-from ..record import Record
+from ...inputs.notices import listing
+from ..cutting import without_unlikely_pairs
 from ..result import Alignment, alignment_of
 from ..tabulating import picked, shown_columns, tables_of
+from .evaluation import accuracy_of
+from .knowledge import known_rows
+from .pairing import outcome_of_pair
 from .things import Things
 
 
@@ -26,7 +30,7 @@ class ManyAlignment:
     names : list of str
         The graphs' names: those of their files, the keys of a dict, or their numbers.
     unrelated : list of int
-        The graphs that fit the others no better than chance would. Their vertices are things of their own.
+        The graphs that fit the others no better than chance would. Their places are guesses.
     significant : bool
         Whether any graphs are related.
     """
@@ -39,56 +43,57 @@ class ManyAlignment:
         things = len(self._things.members)
         return f"ManyAlignment(graphs={len(self.names)}, things={things}, unrelated={self.unrelated})"
 
-    def pair(self, i: int, j: int) -> Alignment:
+    def pair(self, i: int | str, j: int | str) -> Alignment:
         """Return the matching between two of the graphs. Going through a third one gives the same pairs.
 
         Parameters
         ----------
-        i, j : int
-            The numbers of the graphs, from 0.
+        i, j : int or str
+            The numbers of the graphs, from 0, or their `names`.
 
         Returns
         -------
         Alignment
-            Its `score` counts the edges alone. Its `verdict` is that of the graph that joined the others
-            later, or of one that was left out.
+            It is `significant` if the two are related, perhaps through others, and have more vertices in
+            common than errors would give them. Its `score` counts the edges alone.
         """
-        things = self._things
-        i, j = (checks.whole(name, k, 0, len(self.names) - 1) for name, k in (("i", i), ("j", j)))
-        if i == j:
-            raise InputError("pair: give the numbers of two different graphs")
-        (a, b), (partner, chances, rivals) = (
-            (things.graphs[k] for k in (i, j)),
-            (things.uncut or things).between(i, j),
+        first, second = self._number(i, "i"), self._number(j, "j")
+        if first == second:
+            raise InputError("pair: give two different graphs")
+        outcome = outcome_of_pair(self._things, first, second)
+        return alignment_of(*without_unlikely_pairs(outcome, self._things.least))
+
+    def _number(self, graph: int | str, argument: str) -> int:
+        if np.isscalar(graph) and graph in range(len(self.names)):
+            return checks.whole(argument, graph, 0)
+        if isinstance(graph, str) and graph in self.names:
+            return self.names.index(graph)
+        raise InputError(
+            f"pair: {graph!r} is none of the graphs; give a number from 0 to {len(self.names) - 1}, or one "
+            f"of the names as text: {listing(self.names)}"
         )
-        seeds = things.seeds[:, [i, j]]
-        seeds = seeds[(seeds >= 0).all(1)]
-        score, *others = scores_of(a.graph, b.graph, Given(seeds, arcs=(a.arcs, b.arcs)), [partner, *rivals])
-        start = Beliefs.sure_of(partner.astype(np.int32))
-        verdict, basis = things.test_of(i, j)
-        record = Record(a, b, partner[:, None], chances[:, None], seeds, NO_PAIRS, {}, {})._replace(
-            files=(things.files[i], things.files[j], *things.files),
-            score=score,
-            rivals=sorted(zip(rivals, others, strict=True), key=lambda rival: -rival[1]),
-            beliefs=start.scaled(chances[start.rows]),
-            partnered=len(start.rows),
-            tables=things.tables and (things.tables[i], things.tables[j]),
-            options=things.options,
-            verdict=verdict,
-            basis=basis,
-        )
-        edges = matched_edges(a.graph, b.graph, partner)
-        rates = {"s_a": edges / len(a.graph.edges), "s_b": edges / len(b.graph.edges)}
-        if things.uncut:
-            kept, kept_chances, _ = things.between(i, j)
-            edges = matched_edges(a.graph, b.graph, kept)
-            record = record._replace(
-                partners=kept[:, None],
-                chances=kept_chances[:, None],
-                uncut_partners=record.partners,
-                uncut_chances=record.chances,
+
+    def evaluate(self, truth: Any) -> dict[str, float]:
+        """Score the pairs in the rows of `to_frame()`, over each two graphs, leaving the seeds out.
+
+        Parameters
+        ----------
+        truth : DataFrame, list of rows or path
+            The true things, in the form of `seeds`. A pair that they do not have counts as wrong.
+
+        Returns
+        -------
+        dict
+            `precision`, `recall` and `f1`.
+        """
+        return accuracy_of(self._things, self._true_things(truth)).scores
+
+    def _true_things(self, truth: Any) -> Ints:
+        if truth is None:
+            raise InputError(
+                "truth: must be a DataFrame, a list of rows or a file, with a column for each graph"
             )
-        return alignment_of(record, i not in self.unrelated and j not in self.unrelated, edges, rates)
+        return known_rows(truth, "truth", self._things.graphs, self.names)
 
     def to_frame(self, show: Sequence[str] | None = None) -> pd.DataFrame:
         """Return the table that the command writes as CSV.
@@ -132,13 +137,15 @@ class ManyAlignment:
         frame = pd.DataFrame({"source": ends[:, 0], "target": ends[:, 1], "weight": counts})
         return frame.assign(type=picked(self._things.type_names, types)) if self._things.type_names else frame
 
-    def write_report(self, path: str | os.PathLike[str]) -> Path:
+    def write_report(self, path: str | os.PathLike[str], truth: Any = None) -> Path:
         """Write a page about the alignment, as one HTML file that needs no network.
 
         Parameters
         ----------
         path : str or path-like
             An earlier file there is replaced, unless it is an input.
+        truth : optional
+            As in `evaluate`. The page then gives the accuracy.
 
         Returns
         -------
@@ -146,5 +153,5 @@ class ManyAlignment:
         """
         from .page import write_page
 
-        write_page(Path(path), self._things)
+        write_page(Path(path), self._things, None if truth is None else self._true_things(truth))
         return Path(path)
