@@ -68,7 +68,8 @@ def test_an_unrelated_graph_is_named_and_does_no_harm(degree):
     graphs, stranger = plain(copies(120, 6, 0.9, 3)), nx.gnm_random_graph(120, 60 * degree, 1)
     with pytest.warns(Notice, match="unrelated to the others.*'odd'"):
         result = ta.align_many({"p": graphs[0], "odd": stranger, "q": graphs[1], "r": graphs[2]})
-    assert result.unrelated == [1] and not result.pair(0, 1).mapping and not result.pair(1, 2).significant
+    assert result.unrelated == [1] and not result.pair(1, 2).significant
+    assert 0 < max(result.pair(0, 1).probability.values()) < 0.1
     assert right(result.pair(0, 2)) >= right(ta.align_many(graphs).pair(0, 1)) - 1 > 110
 
 

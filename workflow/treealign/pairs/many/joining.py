@@ -26,6 +26,7 @@ from ...inputs.labelled import LabelledGraph
 from ...inputs.notices import silenced
 from ..evidence.gathering import Asked, gather
 from .consensus import PANEL, Placement, consensus_of
+from .images import with_exact_images
 
 MOST_SWEEPS, SETTLED = 4, 0.002  # in which each graph is placed again; and the change that ends them
 MOST_SINGLES = 3  # graphs that one is tried with if it does not fit their consensus; each failure is slow
@@ -66,14 +67,26 @@ def join(job: Job) -> list["Joining"]:
 
     The last joining has no graphs, but the failures of those that are in no family.
     """
-    joinings = [Joining(job, 0)]
-    left_out = sorted(range(len(job.graphs)), key=lambda k: -len(job.graphs[k].graph.edges))
+    joinings, left_out = [Joining(job, 0)], _in_order(job)
     while True:
         left_out = joinings[-1].gather(left_out)
         if not joinings[-1].placed:
             return sorted(joinings, key=lambda family: -len(family.placed))
         joinings[-1].settle()
         joinings.append(Joining(job, joinings[-1].count))
+
+
+def _in_order(job: Job) -> list[int]:
+    """Order the graphs by falling size, but let one that shares a seed with those before it go first.
+
+    Otherwise two groups could form on opposite sides before the seeds that link them had a say.
+    """
+    waiting = sorted(range(len(job.graphs)), key=lambda k: -len(job.graphs[k].graph.edges))
+    known, order = job.seeds >= 0, list[int]()
+    while waiting:
+        linked = known[known[:, order].any(1)].any(0)
+        order.append(waiting.pop(int(linked[waiting].argmax())))
+    return order
 
 
 class Joining:
@@ -165,6 +178,8 @@ class Joining:
             earlier = Earlier(start, matchings, PARTNERED * len(start.rows))
             given = given._replace(earlier=earlier, sources=[*given.sources, _prevalences(graph, members)])
         findings = match(graph.graph, consensus.graph, given, job.options)
+        if findings.estimate.significant:
+            findings = with_exact_images(findings, graph.graph, consensus.graph, given, job.options)
         placement = self._placement(findings, things)
         if not findings.estimate.significant:
             self.failures.append(Failure(k, findings.verdict, others, placement))

@@ -98,6 +98,8 @@ def _verdict(things: Things, i: int, j: int, partner: Ints, score: float) -> tup
     if j not in things.places.relatives(i):
         if tried := [one for one in things.failures if {i, j} <= {one[0], *one[1]} and one[0] in (i, j)]:
             k, among, verdict = min(tried, key=lambda one: len(one[1]))
+            if len(among) == 1 and k not in things.unrelated:  # the one that was left out is named first
+                k, among = among[0], [k]
             return told(k, list(among), verdict), None
         return Verdict(
             False, math.nan, (), "No search has related the two graphs, even through others."
