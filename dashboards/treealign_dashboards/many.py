@@ -63,6 +63,7 @@ def many_page(view: ManyView) -> str:
         sizes=np.bincount(sizes, minlength=len(view.graphs) + 1)[1:].tolist(),
         bins=spread_of(view.chances[(view.members >= 0) & (sizes > 1)[:, None] & (seeds == 0)]),
         contradicted=int((seeds == CONTRADICTED).any(1).sum()),
+        asked=[k for k in range(len(view.graphs)) if any(thing[k] >= 0 for thing, _ in view.deciding)],
         packed=packed,
         settings={
             "steps": PROBABILITY_STEPS,

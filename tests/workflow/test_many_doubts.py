@@ -72,6 +72,16 @@ def test_the_doubt_about_a_side_reaches_exactly_the_pairs_that_it_is_in(s, group
     assert result.to_frame().probability.max() < 0.8
 
 
+def test_two_rows_of_seeds_in_one_thing_do_not_make_it_sure_and_are_never_cut():
+    graphs, truth = mirrored(4, 1)
+    (row,) = seeds_in(graphs, truth, range(4))
+    halves = [[*row[:2], None, None], [None, None, *row[2:]]]
+    frame = ta.align_many(graphs, seeds=halves, min_probability=0.9, threads=1).to_frame()
+    assert frame[frame.probability > 0].to_numpy(object, na_value=None).tolist() == [
+        [*one, 1] for one in halves
+    ]
+
+
 def test_a_chain_of_seeds_settles_every_side():
     graphs, truth = mirrored(4)
     result = ta.align_many(graphs, seeds=seeds_in(graphs, truth, (0, 2), (1, 3), (0, 3)), threads=1)
@@ -159,7 +169,7 @@ def test_evaluate_pools_the_pairs_and_a_pair_goes_by_names(sided):
     f1 = 2 / (1 / precision + 1 / recall)
     assert result.evaluate(truth) == pytest.approx({"precision": precision, "recall": recall, "f1": f1})
     for wrong in ("middle", 3, -1, None, [0]):
-        with pytest.raises(ValueError, match="none of the graphs.*'mid'"):
+        with pytest.raises(ValueError, match=r"none of the graphs.*'mid'"):
             result.pair(0, wrong)
     with pytest.raises(ValueError, match="two different"):
         result.pair("mid", 1)
@@ -194,7 +204,7 @@ def test_the_page_shows_the_accuracy_the_seeds_and_what_settles_a_side(sided, ta
     assert [row[0].split() for row in cells("#graphs tr:has(td)")] == [
         ["<b>left"],
         ["mid"],
-        "right side in doubt".split(),
+        ["right", "side", "in", "doubt"],
     ]
     tab.click("#to-seeds")
     (row,), (seed,) = cells("#things tbody tr"), seeds_in(graphs, truth, (0, 1))

@@ -31,6 +31,11 @@ class Placement(NamedTuple):
         return vertex[things]
 
 
+def looked_up(values: Sequence[np.ndarray], table: Ints) -> np.ndarray:
+    """Replace each vertex in a table with a column for each graph by its value there. A gap stays -1."""
+    return np.column_stack([np.append(own, -1)[column] for own, column in zip(values, table.T, strict=True)])
+
+
 class Tally(NamedTuple):
     """A tally lists each distinct arc between two things, with its type and the graphs' support for it."""
 

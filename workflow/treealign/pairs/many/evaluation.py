@@ -7,12 +7,14 @@ import numpy as np
 from treealign_dashboards.many import Accuracy
 from treealign_kernels.arrays import Ints
 
+from .consensus import looked_up
 from .things import Things
 
 
 def accuracy_of(things: Things, truth: Ints) -> Accuracy:
     """Count the pairs of each two graphs. `truth` has a row for each true thing, with -1 for a gap."""
-    count, found, present = len(things.graphs), things.rows_of(truth), things.members >= 0
+    count, present = len(things.graphs), things.members >= 0
+    found = looked_up([one.things for one in things.placements], truth)
     right, true = np.zeros((2, count), int)
     unseeded = np.zeros(3, int)  # the pairs that are right, that were made, and that are true
     for i, j in itertools.combinations(range(count), 2):

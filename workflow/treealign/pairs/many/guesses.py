@@ -7,7 +7,7 @@ import numpy as np
 
 from treealign_kernels.arrays import Floats, Ints
 
-from .consensus import Placement
+from .consensus import Placement, looked_up
 from .joining import Failure
 
 
@@ -23,7 +23,7 @@ def links_of(
     placements: Sequence[Placement], families: Ints, failures: Sequence[Failure], seeds: Ints
 ) -> Links:
     """List the seeds, and the guesses of every search. So each two graphs keep what they would get alone."""
-    rows = np.column_stack([np.append(one.things, -1)[seeds[:, k]] for k, one in enumerate(placements)])
+    rows = looked_up([one.things for one in placements], seeds)
     known = np.column_stack((rows.max(1).repeat(len(placements)), rows.ravel()))
     guessed = [_guessed(failure, placements) for failure in failures]
     things, chances = map(np.concatenate, zip((known, np.ones(len(known))), *guessed, strict=True))

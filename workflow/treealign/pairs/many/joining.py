@@ -84,8 +84,8 @@ def _in_order(job: Job) -> list[int]:
     waiting = sorted(range(len(job.graphs)), key=lambda k: -len(job.graphs[k].graph.edges))
     known, order = job.seeds >= 0, list[int]()
     while waiting:
-        linked = known[known[:, order].any(1)].any(0)
-        order.append(waiting.pop(int(linked[waiting].argmax())))
+        rows = known[known[:, order].any(1)]
+        order.append(waiting.pop(int(rows[:, waiting].any(0).argmax())))
     return order
 
 

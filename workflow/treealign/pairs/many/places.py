@@ -19,7 +19,7 @@ class Places(NamedTuple):
     symmetries: Sequence[Symmetry]
     links: Links  # between the things of different families
     seeds: Ints  # (rows, graphs)
-    count: int  # of the things
+    size: int  # the number of things
 
     def relatives(self, k: int) -> list[int]:
         return [m for m, family in enumerate(self.families) if family == self.families[k] and m != k]
@@ -47,7 +47,7 @@ class Places(NamedTuple):
 
         The chances are those within the family, and the shares hold the doubts about the side and the guess.
         """
-        into, trusts = merged(self.links, self.count, least)
+        into, trusts = merged(self.links, self.size, least)
         placements = [
             Placement(
                 into[one.things],
@@ -57,7 +57,7 @@ class Places(NamedTuple):
             )
             for k, one in enumerate(self.placements)
         ]
-        members = members_of(placements, self.count) if len(self.seeds) else self.seeds
+        members = members_of(placements, self.size) if len(self.seeds) else self.seeds
         for row in self.seeds:
             _unite(row, members, placements, self.families)
         return placements
@@ -83,7 +83,7 @@ def places_of(joinings: Sequence[Joining]) -> Places:
 
 def members_of(placements: Sequence[Placement], count: int) -> Ints:
     """Return an array of shape (things, graphs), with a vertex or -1 in each cell."""
-    members = np.full((count, len(placements)), -1, np.int32)
+    members = np.full((count, len(placements)), -1)
     for k, placement in enumerate(placements):
         members[placement.things, k] = np.arange(len(placement.things))
     return members

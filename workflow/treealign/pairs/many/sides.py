@@ -81,9 +81,8 @@ def _votes_by_symmetry(family: Joining, count: int) -> list[list[Beliefs]]:
             images[things[moved]] = rival[moved]
             around = np.bincount(graph.edges.ravel(), moved[graph.edges[:, ::-1]].ravel(), graph.n)
             weights = chances * np.where(moved, 1, around / graph.degrees.clip(1))
-            group.append(
-                Beliefs(things, rival, weights.astype(np.float32)).select((rival >= 0) & (weights > 0))
-            )
+            votes = Beliefs(things.astype(np.int32), rival.astype(np.int32), weights.astype(np.float32))
+            group.append(votes.select((rival >= 0) & (weights > 0)))
     return groups
 
 
@@ -157,5 +156,5 @@ def _odds_of_turning(family: Joining, i: int, j: int, given: Given, symmetry: Sy
 def _link(odds: Floats, i: int, j: int, between: Floats, graphs: list[int]) -> None:
     """Lower the odds, in place, to those of the chains through graphs i and j. Small odds add up."""
     through = odds[:, graphs, i][:, :, None] + between[:, None, None] + odds[:, j, graphs][:, None, :]
-    block = (slice(None), *np.ix_(graphs, graphs))
+    block = np.ix_(range(len(odds)), graphs, graphs)
     odds[block] = np.minimum(odds[block], np.minimum(through, through.transpose(0, 2, 1)))

@@ -11,7 +11,7 @@ from treealign_kernels.arrays import Floats, Ints
 from treealign_kernels.matching.method import Verdict
 
 from ...inputs.labelled import LabelledGraph
-from .consensus import Placement, Tally, tally
+from .consensus import Placement, Tally, looked_up, tally
 from .joining import Joining, Test
 from .places import Places, members_of
 
@@ -46,15 +46,6 @@ class Things(NamedTuple):
     def least_chances(self) -> Floats:
         return self.chances().min(1) * ((self.members >= 0).sum(1) > 1)
 
-    def rows_of(self, vertices: Ints) -> Ints:
-        """Return the row of each vertex in a table with a column for each graph, and -1 for a gap."""
-        return np.column_stack(
-            [
-                np.append(one.things, -1)[column]
-                for one, column in zip(self.placements, vertices.T, strict=True)
-            ]
-        )
-
     def tally(self) -> Tally:
         """Tally the arcs of the related graphs, or of all the graphs if none is related."""
         related = [k for k in range(len(self.graphs)) if k not in self.unrelated] or range(len(self.graphs))
@@ -68,12 +59,17 @@ def things_of(
     files: Sequence[Path | None],
     options: Mapping[str, Any],
 ) -> Things:
-    """Number the things. A vertex whose chance is below `least` becomes a thing of its own."""
-    job, uncut, count = families[0].job, places.across_families(), places.count
+    """Number the things. A vertex with a chance below `least` becomes a thing of its own, with its seeds."""
+    job, uncut, count = families[0].job, places.across_families(), places.size
     placements = _with_final_chances(places.across_families(least) if least else uncut, count, job.seeds)
-    for k, one in enumerate(placements):
+    count += len(job.seeds)
+    for k, (one, known) in enumerate(zip(placements, job.seeds.T, strict=True)):
         cut = one.chances < least
-        placements[k] = one._replace(things=np.where(cut, count + np.cumsum(cut) - 1, one.things))
+        apart = count + np.cumsum(cut) - 1
+        apart[known[known >= 0]] = places.size + np.flatnonzero(known >= 0)
+        placements[k] = one._replace(
+            things=np.where(cut, apart, one.things), chances=np.where(cut, 1, one.chances)
+        )
         count += int(cut.sum())
     members = members_of(placements, count)
     sizes = (members >= 0).sum(1)
@@ -87,7 +83,7 @@ def things_of(
             one._replace(things=row[one.things], chances=np.where(sizes[one.things] > 1, one.chances, 1))
             for one in placements
         ],
-        members[order].astype(np.int64),
+        members[order],
         [k for k in range(len(placements)) if k not in families[0].placed],
         job.seeds,
         {k: found.contradicted[:, 0] for family in families for k, found in family.found.items()},
@@ -107,11 +103,14 @@ def _with_final_chances(placements: Sequence[Placement], count: int, seeds: Ints
     """Give each vertex one chance with all its doubts in it.
 
     No vertex is surer than the surest other in its thing, or the graph that the others were aligned to would
-    show no doubt. A seed has 1.
+    show no doubt. The vertices of a row of seeds have one chance, which is 1 if they are most of their thing.
     """
     chances = [one.chances * one.shares for one in placements]
+    sizes = np.bincount(np.concatenate([one.things for one in placements]))
+    things = np.max(looked_up([one.things for one in placements], seeds), 1)
+    of_rows = np.where(2 * (seeds >= 0).sum(1) > sizes[things], 1, looked_up(chances, seeds).max(1))
     for own, column in zip(chances, seeds.T, strict=True):
-        own[column[column >= 0]] = 1
+        own[column[column >= 0]] = of_rows[column >= 0]
     best, second = np.zeros((2, count))
     for one, own in zip(placements, chances, strict=True):
         second[one.things] = np.maximum(second[one.things], np.minimum(best[one.things], own))
