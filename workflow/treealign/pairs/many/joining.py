@@ -197,8 +197,11 @@ class Joining:
     def _has_faded(self, k: int, findings: Findings) -> bool:
         """Return whether graph k, placed again, has lost its hold. The first graph is held to the weakest.
 
-        Among weakly related graphs, each such loss would thin the consensus and cause the next.
+        Among weakly related graphs, each such loss would thin the consensus and cause the next. Evidence does
+        not thin, so a family that rests on it cannot fade in this way.
         """
+        if any(test.basis != "edges" for test in self.tests.values()):
+            return False
         earlier = [self.found[k]] if k in self.found else self.found.values()
         return _held(findings) < LEAST_HELD * min(map(_held, earlier))
 
