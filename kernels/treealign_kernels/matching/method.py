@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats32, Indices, Ints
+from ..arrays import Floats, Floats32, Indices, Ints
 from ..compiled.threads import Team
 from ..graph.chance import matched_edges
 from ..graph.graph import Estimate, Graph
@@ -91,6 +91,7 @@ __all__ = [
     "robust_frame",
     "scores_of",
     "sparse_cosines",
+    "terms_of",
 ]
 
 REVISION = 8  # raised whenever the results change; stores record it
@@ -119,6 +120,7 @@ class Findings(NamedTuple):
     trace: list[Step]
     partnered: float  # as in `Fit`
     terms: dict[str, Floats32]  # what its edges, and each source, add to the score of each vertex's pair
+    lookalikes: list[Ints]  # in A and in B, each vertex's class of those that nothing tells apart
     verdict: Verdict
     basis: Basis | None  # what the result rests on, if it is significant
 
@@ -208,6 +210,9 @@ def _findings(
         if source.learnt
     }
     used = {source.name for source in best.fit.evidence}
+    classes = [np.full(graph.n, graph.n) for graph in graphs[order]]  # isolated vertices are all alike
+    for own, vertices, colours in zip(classes, problem.original, best.colours, strict=True):
+        own[vertices] = colours
     return Findings(
         Estimate(
             by_caller(chosen),
@@ -233,6 +238,7 @@ def _findings(
         ],
         best.fit.partnered,
         {name: by_caller(chosen, values).astype(np.float32) for name, values in terms},
+        classes[order],
         verdict,
         _basis(best) if verdict.significant else None,
     )
@@ -244,10 +250,20 @@ def _basis(answer: Answer) -> Basis:
 
 def scores_of(a: Graph, b: Graph, given: Given, matchings: Sequence[Ints]) -> list[float]:
     """Score matchings that were found in some other way. Each has every vertex's partner, or -1."""
+    return [float(terms.sum()) for terms in terms_of(a, b, given, matchings)]
+
+
+def terms_of(a: Graph, b: Graph, given: Given, matchings: Sequence[Ints]) -> list[Floats]:
+    """Return what each vertex of A adds to the score of each of these matchings."""
     earlier = Earlier(NO_BELIEFS, [matching.astype(np.int32) for matching in matchings])
     problem = pose(a, b, given._replace(earlier=earlier), stream("matching", 0), Team(1))
     assert problem.earlier
-    return [score(problem, matching).total for matching in problem.earlier.matchings]
+    terms = [np.zeros(a.n) for _ in matchings]
+    for own, matching in zip(terms, problem.earlier.matchings, strict=True):
+        rows = np.flatnonzero(matching >= 0)
+        vertices = problem.original[1][matching[rows]] if problem.swapped else problem.original[0][rows]
+        own[vertices] = score(problem, matching).terms[rows]
+    return terms
 
 
 def compile_blocks() -> None:
