@@ -115,6 +115,7 @@ def test_a_reader_checks_a_result_and_goes_on(tab, tmp_path):
         in verdict
     )
     assert f"{right[1]} of 77 pairs are right" in verdict and f"At the start, {right[0]} were" in verdict
+    assert f"At the start, about {sum(first.probability.values()):.0f} were expected to be right" in verdict
     assert "--weights" in verdict and "--start" in verdict
     changed = [label for label in a if first.mapping.get(label) != second.mapping.get(label)]
     assert [row[:2] for row in rows(tab, "changes")] == [
