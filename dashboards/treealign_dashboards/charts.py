@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .ceilings import ceiling_charts
 from .chart import LIMITS, PALETTE, Chart, Series, file_name
 from .comparison import MAIN, comparison_charts
 from .details import run_charts, tree_charts
@@ -29,15 +30,23 @@ def all_charts(everything: Sequence[Findings]) -> list[Chart]:
     """In the order of the page. What has no finished point is left out."""
     has_methods = any(found.method_axes for found in everything)
     everything = [part for found in everything for part in found.parts()]
-    runs = [it for it in everything if it.has_runs]
+    runs = [it for it in everything if it.has_runs and not it.is_ceiling]
     trees = [it for it in everything if not it.has_runs]
+    ceilings = [it for it in everything if it.is_ceiling]
     diagrams = [
-        chart for found in runs for chart in _warned(Diagrams(found, everything).charts(), [found, *trees])
+        chart
+        for found in runs
+        for chart in _warned(Diagrams(found, everything).charts(), [found, *trees, *ceilings])
     ]
     compared = _warned(comparison_charts(everything), everything)
     charts = compared + diagrams if has_methods else diagrams + compared
     for found in everything:
-        charts += _warned(run_charts(found) if found.has_runs else tree_charts(found), [found])
+        if found.is_ceiling:
+            charts += _warned(ceiling_charts(found), [found])
+        elif found.has_runs:
+            charts += _warned(run_charts(found, everything), [found, *ceilings])
+        else:
+            charts += _warned(tree_charts(found), [found])
     filled = (replace(it, name=file_name(it.name), series=_with_points(it)) for it in charts)
     return [it for it in filled if it.has_results]
 

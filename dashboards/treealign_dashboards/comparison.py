@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import marks
+from .ceilings import ceiling_lines
 from .chart import NAMES, SUCCESS_LABEL, Chart, Series, axis_label, choice_of, setting
 from .findings import Findings, main_axis
 from .grid import MOST_SERIES, Grid, Point, choices
@@ -29,7 +30,7 @@ Curves = Sequence[tuple[Method, Grid]]
 
 
 def comparison_charts(everything: Sequence[Findings]) -> Iterator[Chart]:
-    runs = [found for found in everything if found.has_runs]
+    runs = [found for found in everything if found.has_runs and not found.is_ceiling]
     if not runs:
         return
     refined = next((found.refined for found in runs if found.refined), "")
@@ -55,6 +56,7 @@ def comparison_charts(everything: Sequence[Findings]) -> Iterator[Chart]:
     band = marks.certified_band(runs[0], everything, x) if alike else None
     for point, chart in _compared(MAIN, "The methods compared", "mean overlap", overlaps, x):
         guides = marks.bound_line(bound, point) if not point.get("known") else []
+        guides += ceiling_lines(runs, everything, point, x, ())
         if trees and (one := trees.at(point)):
             guides += marks.measured_upright(marks.TREE_LABEL, one, _union(overlaps)[x], marks.TREE)
         guides += marks.upright_band(band, point, _union(overlaps)[x])

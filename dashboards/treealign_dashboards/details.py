@@ -1,12 +1,13 @@
 """The charts of one group, beside its phase diagram."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from . import marks
+from .ceilings import ceiling_lines
 from .chart import NAMES, SUCCESS_LABEL, Chart, Series, axis_label, choice_of, setting
 from .findings import Findings
 from .grid import Grid, Point
@@ -26,15 +27,16 @@ LIMIT_LABEL = "λ = ∞"
 HEADROOM = 2  # a limit is drawn up to so many times the largest KL beside it, since it may be astronomical
 
 
-def run_charts(found: Findings) -> Iterator[Chart]:
+def run_charts(found: Findings, everything: Sequence[Findings]) -> Iterator[Chart]:
     summary, x = found.summary, found.along
     means, best, bound = summary["means"], summary["best"], marks.bounds(found, x)
     chart = _blank(found, "overlap-s", f"Overlap against {NAMES.get(x, x)}", x, "mean overlap", "overlap")
     for point, each in _family(chart, Grid.of_means(best, "overlap"), x, found.family):
+        ceilings = ceiling_lines([found], everything, point, x, each.series)
         # With one axis, the phase diagram shows these curves already.
         yield replace(
             each,
-            series=each.series + marks.bound_line(bound, point),
+            series=each.series + ceilings + marks.bound_line(bound, point),
             section="overlap" if found.across else "",
         )
     if "d" in means.dims:

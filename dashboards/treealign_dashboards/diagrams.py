@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from . import marks
+from .ceilings import ceiling_lines
 from .chart import Chart, Heat, Series, axis_label, cell_edges, choice_of, setting
 from .findings import Findings
 from .grid import MOST_POINTS, Grid, Point
@@ -16,7 +17,7 @@ UNEVEN = 5  # if one step of an axis is so many times another, as in known = 0, 
 
 class Diagrams:
     def __init__(self, found: Findings, everything: Sequence[Findings]) -> None:
-        self.found, self.along = found, found.along
+        self.found, self.everything, self.along = found, everything, found.along
         self.best = Grid.of_means(found.summary["best"], "overlap")
         self.crossover = marks.thresholds(found, "crossover", "s_cross", self.along)
         self.trees = marks.tree_thresholds(found, everything, self.along)
@@ -100,7 +101,9 @@ class Diagrams:
         x, bound = self.best.axes[self.along], marks.bounds(self.found, self.along)
         family = self.found.family
         for point, part in self.best.slices(self.along, family):
-            series, notes = part.curves(self.along, "mean overlap") + marks.bound_line(bound, point), []
+            series, notes = part.curves(self.along, "mean overlap"), []
+            series += ceiling_lines([self.found], self.everything, point, self.along, series)
+            series += marks.bound_line(bound, point)
             has_family = family in self.best.axes and family != self.along
             largest = {family: self.best.axes[family][-1].item()} if has_family else {}
             where = f" at {setting(family, largest[family])}" if largest else ""

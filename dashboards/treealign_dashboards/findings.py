@@ -60,7 +60,14 @@ class Findings:
         return "best" in self.summary
 
     @property
+    def is_ceiling(self) -> bool:
+        """Its runs bound those of the methods, and it is not one of them."""
+        return self.table == "ceiling"
+
+    @property
     def method(self) -> str:
+        if self.is_ceiling:
+            return "the ceiling"
         if self.table != "matching":
             return "the paper's algorithm" if self.has_runs else "the tree problem"
         return method_name({key: self.model[key] for key in METHOD if key in self.model} | {**self.variant})
@@ -78,7 +85,7 @@ class Findings:
         return {
             key: value
             for key, value in self.model.items()
-            if key not in (*METHOD, "observables", "seed", "approximation", "certificate")
+            if key not in (*METHOD, "observables", "seed", "approximation", "certificate", "moves")
         }
 
     @property

@@ -19,7 +19,7 @@ class Failure(NamedTuple):
 class Runs(NamedTuple):
     status: xr.DataArray  # 0 where nobody asked for a run; else 1 done, 2 missing or 3 failed
     observables: xr.Dataset  # the overlap is first
-    command: Sequence[str]  # the words that replay any of them, before those that say which
+    command: Sequence[str]  # the words that replay any of them, before those that say which; or none
     table: pd.DataFrame | None  # a row for each, unless they are too many
     why_no_table: str
 

@@ -35,6 +35,10 @@ GIANT = (
     "The fraction of vertices in the giant component of the shared edges, the root of c = 1 − exp(−λs·c). It "
     "is 0 up to λs = 1. With no known pairs, no method's overlap exceeds it."
 )
+CEILING = (
+    "A bound from above on the mean overlap of any method at this n, without known pairs. It comes from "
+    "samples of the exact posterior, drawn by a chain that starts at the truth. A longer chain tightens it."
+)
 ASYMMETRIC = (
     "Otter's constant, {:.4f}: there are roughly (1/α)ᵏ unlabelled trees of size k. At large λ "
     "the tree threshold tends to s_a·s_b = α (Maier and Massoulié, arXiv 2504.02299)."
@@ -64,6 +68,7 @@ def terms(everything: Sequence[Findings]) -> list[tuple[str, str]]:
         (levels, "Crossover", CROSSOVER.format(" or ".join(f"{level:g}" for level in levels))),
         (len(runs) < len(everything) or laws - {None}, "Tree threshold", TREE),
         ("poisson" in laws, "α", OTTER.format(otter, otter**0.5)),
+        (any(found.is_ceiling for found in runs), "Ceiling", CEILING),
         ("poisson" in laws, "c(λs)", GIANT),
         ("asymmetric" in laws, "s_a·s_b = α", ASYMMETRIC.format(otter)),
         ("asymmetric" in laws, "λs = 1", PERCOLATION),

@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 from . import costs
 from .blocks.approximate import solver_address
+from .ceiling.finite import overlap_bounds
 from .compiled.cache import stamp
 from .matching import method
 from .models.catalogue import build_model
@@ -32,6 +33,11 @@ def _scores() -> None:
     observe(pair, model, schedule(pair.a, pair.b, model, 2), True)
 
 
+def _ceiling() -> None:
+    model = build_model(POINT)
+    overlap_bounds(model.pair(8, 0), model.edges, 1, 0)
+
+
 STEPS: dict[str, Callable[[], object]] = {
     "graph-pilot": _graph_pilot,
     "scores": _scores,
@@ -44,6 +50,7 @@ STEPS: dict[str, Callable[[], object]] = {
     "matching-blocks": method.compile_blocks,
     "matching": method.compile_kernels,
     "leaps": method.compile_leaps,
+    "ceiling": _ceiling,
 }
 
 

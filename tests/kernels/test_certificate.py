@@ -7,10 +7,12 @@ import pytest
 from scipy.stats import poisson
 
 import brute
+import treealign as ta
 from treealign_kernels.models.catalogue import build_model
 from treealign_kernels.models.erdos_renyi import ErdosRenyi
-from treealign_kernels.trees.certificate import certified_exactly, log_evidence
+from treealign_kernels.trees.certificate import certified_exactly, log_evidence, log_evidence_at_percolation
 from treealign_kernels.trees.divergence import draw_pair, sample_values, tree_key
+from treealign_kernels.trees.exact import first_kl
 from treealign_kernels.trees.tally import LOG_L
 
 PASS = math.log(100)
@@ -72,3 +74,33 @@ def test_false_certificates_are_as_rare_as_stated():
         return np.mean([log_evidence(lam, s, it) > math.log(10) for it in draws])
 
     assert passed(1.0, 100) <= 0.1 and passed(1.3, 10) >= 0.8
+
+
+def test_psi_at_depth_one_agrees_with_the_law_of_the_degrees():
+    lam, s, degrees = 2, 0.5, np.arange(40)
+    alone = poisson.pmf(degrees[:, None] - degrees, lam * (1 - s))
+    joint = alone * poisson.pmf(degrees, lam * s) @ alone.T
+    ratio = joint / np.outer(*[poisson.pmf(degrees, lam)] * 2)
+    found = ta.tree_psi(lam, s, depth=2, samples=4000, threads=1)
+    exact = [lam * s * np.sum(joint * (ratio * s / lam) ** theta) for theta in found.theta.values]
+    assert (abs(found.psi.sel(d=1) - exact) <= 4 * found.psi_stderr.sel(d=1) + 1e-9).all()
+    assert (
+        found.psi_stderr.sel(d=1).max() < 0.01 and (found.psi.diff("d").isel(theta=slice(1, None)) > 0).all()
+    )
+
+
+def test_less_noise_never_lowers_kl():
+    """Both steps from (λ, 1/λ) to the points that it certifies, at the depth where KL is exact."""
+    along_the_line = [first_kl(ErdosRenyi(lam, 1 / lam)) for lam in (1.05, 1.2, 1.35, 1.5)]
+    upward = [first_kl(ErdosRenyi(1.5, s)) for s in (1 / 1.5, 0.7, 0.9)]
+    assert (np.diff(along_the_line) < 0).all() and (np.diff(upward) > 0).all()
+
+
+def test_the_test_at_percolation_passes_only_above_its_level():
+    rng = np.random.default_rng(0)
+
+    def passed(lam, excess, trials):
+        draws = 2 * math.log(lam) + excess + rng.exponential(1, (trials, 1000)) - 1
+        return np.mean([log_evidence_at_percolation(lam, it) > math.log(10) for it in draws])
+
+    assert passed(1.4, 0, 200) <= 0.1 and passed(1.4, 0.2, 10) == 1 and passed(1.8, 1, 2) == 0

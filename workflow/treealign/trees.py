@@ -10,7 +10,7 @@ from treealign_kernels.costs import tree_memory
 from treealign_kernels.models.catalogue import S
 from treealign_kernels.models.erdos_renyi import ErdosRenyi
 from treealign_kernels.models.model import Model
-from treealign_kernels.trees.certificate import certified_exactly, log_evidence
+from treealign_kernels.trees.certificate import certified_exactly, log_evidence, psi
 from treealign_kernels.trees.divergence import tally_samples
 from treealign_kernels.trees.likelihood import MOST_COLUMNS
 from treealign_kernels.trees.sampling import TooLargeError
@@ -21,6 +21,8 @@ from .ensembles import check_number, choose_model, is_approximate, thread_count
 from .errors import InputError, WorkError, blaming
 from .limits import check_degrees, check_memory
 from .store.ledger import VARIABLES, estimates
+
+PSI_EXPONENTS = np.arange(101) / 100
 
 
 def tree_kl(
@@ -127,12 +129,57 @@ def tree_certificate(
     True
     """
     checks.real("confidence", confidence, "between 0 and 1", lambda x: 0 < x < 1)
-    model = choose_model(None, checks.real("lam", lam), check_number("s", S, s))
-    if model.edges.mean_degree > MOST_COLUMNS:
-        raise InputError(f"lam: a certificate needs exact sums, so degrees up to {MOST_COLUMNS}; lower lam")
+    model = _exact_model(lam, s)
     evidence = log_evidence(lam, s, _tallies(model, depth, samples, seed, threads, binned=True)[-1].log_l)
     exact = certified_exactly(model.edges, lam, s)
     return Certificate(exact or evidence >= -math.log(1 - confidence), exact, evidence)
+
+
+def tree_psi(
+    lam: float, s: float, depth: int = 6, samples: int = 10_000, seed: int = 0, *, threads: int | None = None
+) -> xr.Dataset:
+    """Estimate ψ_d(θ) = λs·E[(L_d·s/λ)^θ] on correlated trees, which is what `tree_certificate` tests.
+
+    If s² > α and ψ_d is above 1 for all θ from 0 to 1 at any one depth, s is above the tree threshold.
+
+    Parameters
+    ----------
+    lam, s : float
+        The mean degree, and the chance that an edge of one graph is in the other.
+    depth : int
+        Of the deepest trees.
+    samples : int
+        Pairs of trees; those of `tree_kl` and of a sweep.
+    seed : int
+        Of the random draw.
+    threads : int, optional
+        By default all cores. The result is the same for any number.
+
+    Returns
+    -------
+    xarray.Dataset
+        `psi` and `psi_stderr` at each depth `d` from 1, and each `theta` in steps of 0.01. L has a heavy
+        tail, so at large θ and depth both tend to be too low. For a claim, use `tree_certificate`.
+
+    Examples
+    --------
+    >>> least = ta.tree_psi(lam=2, s=0.65, depth=5, samples=2000).psi.min("theta")
+    """
+    model = _exact_model(lam, s)
+    checks.real("s", s, "above 0, where ψ is not 0")
+    tallies = _tallies(model, depth, samples, seed, threads, binned=True)
+    mean, error = np.swapaxes([psi(lam, s, tally.log_l, PSI_EXPONENTS) for tally in tallies], 0, 1)
+    return xr.Dataset(
+        {"psi": (("d", "theta"), mean), "psi_stderr": (("d", "theta"), error)},
+        {"d": np.arange(1, len(tallies) + 1), "theta": PSI_EXPONENTS},
+    )
+
+
+def _exact_model(lam: float, s: float) -> Model:
+    model = choose_model(None, checks.real("lam", lam), check_number("s", S, s))
+    if model.edges.mean_degree > MOST_COLUMNS:
+        raise InputError(f"lam: a certificate needs exact sums, so degrees up to {MOST_COLUMNS}; lower lam")
+    return model
 
 
 def _tallies(

@@ -69,13 +69,14 @@ function meanInWords(runs) {
 
 function runsTable(group, readers, runs) {
   const row = (tag, cells) => make("tr", {}, ...cells.map(cell => make(tag, {}, cell)));
+  const replays = group.command.length > 0;
   const figure = value => (Number.isNaN(value) ? "" : String(Number(value.toPrecision(4))));
   const rows = runs.slice(0, MOST_ROWS).map(({ seed, cell, status }) => {
     const place = group.axes.map(([axis, values]) => `${axis}=${values[cell[axis]]}`);
     const command = [...group.command, "--at", ...place, "--out", "replay"].map(shellWord).join(" ");
     const values = [...readers.values()].map(read => figure(read(cell)));
-    return row("td", [String(seed), status, ...values, make("code", {}, command)]);
+    return row("td", [String(seed), status, ...values, ...(replays ? [make("code", {}, command)] : [])]);
   });
-  const head = row("th", ["seed", "status", ...readers.keys(), "To replay it"]);
+  const head = row("th", ["seed", "status", ...readers.keys(), ...(replays ? ["To replay it"] : [])]);
   return make("table", {}, make("thead", {}, head), make("tbody", {}, ...rows));
 }

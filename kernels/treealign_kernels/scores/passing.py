@@ -14,7 +14,7 @@ from ..blocks.small import MOST_UNROLLED
 from ..blocks.weights import table_memory, weight_table
 from ..compiled.jit import hot_entry
 from ..compiled.memory import aligned
-from ..compiled.numbers import ZERO, pack_logs
+from ..compiled.numbers import ZERO, pack_logs, unpack_logs
 from ..compiled.threads import Team
 from ..compiled.vectors import LANES, splat, store
 from ..models.model import EdgeLaw, Model
@@ -89,7 +89,8 @@ def pass_messages(
     source = plan.rounds[0].columns.source
     if model.weights and plan.top_a and plan.top_b:
         ratios = np.ascontiguousarray(pack_logs(model.weights.log_ratios(plan.weights_a, plan.weights_b)))
-        for row, given in zip(messages, ratios, strict=False):
+        initial = ratios if plan.first_logs is None else pack_logs(unpack_logs(ratios) + plan.first_logs)
+        for row, given in zip(messages, initial, strict=False):
             row[: len(source)], row[0] = np.where(source, given[np.maximum(source - LANES, 0)], ZERO), PACKED
     else:
         messages[: len(plan.weights_a), : len(source)] = source > 0  # ones, which have 0 bits
@@ -100,12 +101,18 @@ def pass_messages(
         space, stop = spaces[member], min(first + step, count)
         solve_classes(first, stop, this, source, shared, space)
         scores = space.tile[: (stop - first) * places].reshape(-1, places)
+        if len(unused):  # a copy of another score changes no row's best, and no vertex counts it
+            scores[:, unused] = scores[:, this.place_of[:1]]
         observer(Tile(first, scores, space.is_plain[: stop - first]))
 
     with Team(threads) as team:
         for depth, this in enumerate(plan.rounds, 1):
             source = plan.rounds[depth].columns.source if depth < len(plan.rounds) else source[:0]
             observer = observe(depth, this)
+            # The leaves that stand for seeds have places in a row of scores, but are nobody's partner.
+            unused = (
+                source[:0] if plan.first_logs is None else np.setdiff1d(this.columns.place, this.place_of)
+            )
             count, places = len(this.rows.start) - 1, len(this.columns.degree)
             step = max(TILE // places, 1)
             if threads > 1:

@@ -61,6 +61,8 @@ class Schedule(NamedTuple):
     top_a: int  # the largest degrees
     top_b: int
     approximate: bool  # as in the model
+    # Only with seeds (see `seeding`): a column, with ln of a factor on each row that the first round reads.
+    first_logs: Floats | None = None
 
 
 # The singles are those of the old colours, of the new ones, and of the classes of vertices.

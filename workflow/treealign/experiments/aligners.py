@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..own.attachments import Attachment, attach_code
 from ..own.code import Code, find_code, name_of
 from ..own.extras import listed
-from ..store.aligners import CODE_PREFIX, Arguments
+from ..store.aligners import CODE_PREFIX, KNOWN, Arguments
 from ..store.implied import OUR_METHOD
 from .axes import is_axis, parse_axis
 from .experiment import Table
@@ -81,8 +81,8 @@ class Aligners:
             if (self.own[name].names(key) if name in self.own else key in ours[name])
         ]
 
-    def arguments(self, model_axes: Collection[str]) -> Arguments:
-        """Checks that each can be called with them."""
+    def arguments(self, model_axes: Collection[str], seeded: bool) -> Arguments:
+        """Checks that each can be called with them. If `seeded`, the tree method gets the known pairs."""
         if "effort" in self.table and not self.takers("effort"):
             raise InputError('effort: only the matching method has one; remove it, or list "matching" too')
         if TREE in self.names and "depth" in self.table:
@@ -95,6 +95,8 @@ class Aligners:
             for name in self.names
             if name != OUR_METHOD
         }
+        if seeded and TREE in given:
+            given[TREE] += (KNOWN,)
         return Arguments(tuple(self.parameters), given)
 
     def attachments(self, arguments: Arguments, uses: Collection[str]) -> dict[str, Attachment]:
@@ -107,7 +109,7 @@ class Aligners:
         return {CODE_PREFIX + name: attach_code(code) for name, code in self.own.items()}
 
     def notices(
-        self, axes: Mapping[str, np.ndarray], used: Collection[str], weight_law: bool
+        self, axes: Mapping[str, np.ndarray], used: Collection[str], weight_law: bool, seeded: bool
     ) -> Iterator[str]:
         """Of all that some aligner is not given."""
         many = np.max(axes.get("graphs", 2)) > 2
@@ -122,7 +124,7 @@ class Aligners:
             else:
                 unseen = [extra for extra in used if extra != "weights" or not weight_law]
             parts = [f"the {listed(unseen)}"] if unseen else []
-            if np.any(axes.get("known", 0)) and not (code and code.taken(["seeds"])):
+            if np.any(axes.get("known", 0)) and not (code.taken(["seeds"]) if code else seeded):
                 parts.append("the known pairs")
             if many:
                 parts.append("more than two graphs")

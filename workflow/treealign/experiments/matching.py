@@ -14,7 +14,7 @@ from treealign_kernels.models.catalogue import Number
 
 from ..pairs.many.joining import LARGER, SEARCHES
 from ..pairs.tree_method import DEEPEST, SHUFFLES
-from ..store.aligners import CODE_PREFIX, by_aligner
+from ..store.aligners import CODE_PREFIX, KNOWN, by_aligner
 from ..store.implied import IMPLIED, OUR_METHOD, implied
 from ..store.layout import DONE, Layout, Variable
 from ..store.revisions import REVISION, revisions
@@ -58,8 +58,9 @@ class MatchingExperiment(RunExperiment):
         return Aligners(table, folder, model_keys).parameters
 
     def complete(self, subject: Subject, table: Table, source: Source) -> Subject:
-        subject = with_approximation(with_methods(subject, table, source), table)
-        return subject._replace(attachments={**subject.attachments, **self.attachments(table, source.folder)})
+        model_axes, subject = subject.axes, with_approximation(with_methods(subject, table, source), table)
+        observables = self.attachments(table, source.folder, model_axes)
+        return subject._replace(attachments={**subject.attachments, **observables})
 
     def recorded_settings(self, table: Table, stored: Layout) -> dict[str, Any]:
         return settings_turned_axes(table, stored)
@@ -92,7 +93,10 @@ class MatchingExperiment(RunExperiment):
     def pilot(self, request: Request, point: Mapping[str, Any]) -> tuple[float, float]:
         """The user's aligner is priced as ours, for want of better."""
         if (aligner := setting("aligner", request.model, point)) == TREE:
-            seconds, memory = price_passing(request, point, point.get("depth", DEEPEST), 'leave out "tree"')
+            known = point.get(KNOWN, 0) * (KNOWN in request.arguments.given[TREE])
+            seconds, memory = price_passing(
+                request, point, point.get("depth", DEEPEST), known, 'leave out "tree"'
+            )
             return seconds * (1 + SHUFFLES), memory
         _, pair, scale = pilot_pair(request, point)
         ours = aligner == OUR_METHOD
@@ -121,7 +125,7 @@ class MatchingExperiment(RunExperiment):
         if observables_in(task.attachments):
             mapping = {i: j for i, j in enumerate(partner.tolist()) if j >= 0}
             offered = {"mapping": mapping, "seeds": dict(instance.known[:, :2].tolist())}
-            values |= measure(task.attachments, instance.pair, offered)
+            values |= measure(task.attachments, instance.pair, offered, cell)
         return values
 
     def warm_up_steps(self, request: Request) -> list[str]:
@@ -160,7 +164,7 @@ def answer(
         check_room(memory_needed(a.graph, b.graph, threads, effort), room)
         return by_matching(instance, effort, seed, threads)
     if aligner == TREE:
-        return by_trees(instance, cell.get("depth"), seed, threads)
+        return by_trees(instance, cell.get("depth"), seed, threads, KNOWN in task.arguments.given[TREE])
     arguments = {name: {**cell, "effort": effort}[name] for name in task.arguments.given[aligner]}
     return run_aligner(task.attachments[CODE_PREFIX + aligner].load(), a, b, instance.known, seed, arguments)
 

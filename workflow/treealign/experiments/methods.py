@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from treealign_kernels.models.approximated import Approximated
+from treealign_kernels.scores.seeding import takes_seeds
 
 from .. import checks
 from ..ensembles import law_notice
@@ -14,6 +15,7 @@ from ..errors import InputError
 from ..own.attachments import attach_rich_graph
 from ..own.extras import EXTRAS, read_rich
 from ..own.sampler import numbers_in
+from ..store.aligners import has_known_pairs
 from ..store.implied import EDGES_ALONE, implied
 from ..store.layout import Layout
 from .aligners import Aligners, named_aligners
@@ -29,7 +31,9 @@ MOST_GRAPHS = 26  # `replay` names them by letters
 def with_methods(subject: Subject, table: Table, source: Source) -> Subject:
     """Defaults are left out of the model, as in stores that were made before there was a choice."""
     aligners = Aligners(table, source.folder, source.keys)
-    arguments, axes = aligners.arguments(subject.axes), method_axes(table, aligners.parameters)
+    axes = method_axes(table, aligners.parameters)
+    seeded = has_known_pairs(axes) and takes_seeds(source.model)
+    arguments = aligners.arguments(subject.axes, seeded)
     defaults = implied(subject.model)
     uses = use_labels(table["use"]) if "use" in table else [defaults["use"]]
     chosen = {"use": uses[0], "aligner": aligners.names[0]}
@@ -43,7 +47,7 @@ def with_methods(subject: Subject, table: Table, source: Source) -> Subject:
 
     used, drawn = {extra for use in uses for extra in extras_in(use)}, drawn_extras(source.model, model)
     notices = check_use(drawn | (used if source.extras is None else source.extras), used, True)
-    notices += aligners.notices(axes, used, "weights" in drawn)
+    notices += aligners.notices(axes, used, "weights" in drawn, seeded)
     if TREE in aligners.names and isinstance(source.model.edges, Approximated):
         notices.append(law_notice(source.model.edges))
     attachments = {**subject.attachments, **aligners.attachments(arguments, uses)}
@@ -76,18 +80,27 @@ def _is_use_axis(given: Any) -> bool:
     return isinstance(given, list | tuple) and any(isinstance(value, list | tuple) for value in given)
 
 
+def known_axis(table: Table) -> dict[str, np.ndarray]:
+    """It is empty if the table has none."""
+
+    def check(value: Any) -> float:
+        return checks.real(
+            "known", value, "from 0 to below 1, the share of pairs", lambda share: 0 <= share < 1
+        )
+
+    return {"known": parse_axis("known", table["known"], check)} if "known" in table else {}
+
+
 def method_axes(table: Table, parameters: Collection[str]) -> dict[str, np.ndarray]:
     """In the order of the store."""
     numbers = {
-        "known": lambda value: checks.real(
-            "known", value, "from 0 to below 1, the share of pairs", lambda share: 0 <= share < 1
-        ),
         "wrong": lambda value: checks.real(
             "wrong", value, "from 0 to 1, the share of known pairs", lambda share: 0 <= share <= 1
         ),
         "graphs": lambda value: checks.whole("graphs", value, 2, MOST_GRAPHS),
     }
-    axes = {name: parse_axis(name, table[name], check) for name, check in numbers.items() if name in table}
+    axes = known_axis(table)
+    axes |= {name: parse_axis(name, table[name], check) for name, check in numbers.items() if name in table}
     if "wrong" in axes and axes["wrong"].any() and not np.any(axes.get("known", 0)):
         raise InputError("wrong: is a share of the known pairs, and there are none; add `known`")
     if _is_use_axis(table.get("use")):

@@ -8,6 +8,7 @@ from treealign_kernels.graph.graph import Arcs, Estimate
 from treealign_kernels.matching import method
 from treealign_kernels.matching.method import Given
 from treealign_kernels.models.model import Model
+from treealign_kernels.scores.seeding import NO_SEEDS
 
 from ..ensembles import scoring_model
 from ..inputs.labelled import LabelledGraph
@@ -64,10 +65,10 @@ def labelled(rich: RichGraph) -> LabelledGraph:
     return LabelledGraph(range(graph.n), graph, arcs, not arcs.directed)
 
 
-def by_trees(instance: Instance, depth: int | None, seed: int, threads: int) -> Answer:
-    """Do what `align_trees` does when it is told the model."""
-    a, b, _ = instance.pair
-    return _answer(align_by_trees(a, b, tree_model(instance), depth, seed, threads, lambda _: None)[0])
+def by_trees(instance: Instance, depth: int | None, seed: int, threads: int, seeded: bool) -> Answer:
+    """Do what `align_trees` does when it is told the model, and if `seeded` the known pairs."""
+    (a, b, _), seeds = instance.pair, instance.known[:, :2] if seeded else NO_SEEDS
+    return _answer(align_by_trees(a, b, tree_model(instance), depth, seed, threads, lambda _: None, seeds)[0])
 
 
 def tree_model(instance: Instance) -> Model:

@@ -49,7 +49,7 @@ class Request:
     @property
     def code(self) -> dict[str, str]:
         """The digests of the user's code. That of a graph is part of the model."""
-        return {name: it.digest for name, it in self.attachments.items() if name != "graph"}
+        return {name: it.identity for name, it in self.attachments.items() if name != "graph"}
 
     @property
     def has_bytecode(self) -> bool:

@@ -1,7 +1,7 @@
 """What the tables of runs on graph pairs have in common: a run for each point and random seed."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ from .axes import MOST_VALUES, parse_axis
 from .costs import Costs
 from .experiment import Estimates, Experiment, Source, Subject, Table, terms_of
 from .loading import Stopwatch, watching
-from .observables import attach_observables
+from .observables import attach_observables, by_variable, stacked
 from .request import Request
 from .tasks import Result, Terms, describe_error, model_at
 from .using import check_use
@@ -59,12 +59,12 @@ class RunExperiment(Experiment):
             seeds = parse_axis("seeds", given, lambda seed: checks.whole("seeds", seed, 0))
         return seeds, len(seeds)
 
-    def attachments(self, table: Table, folder: Path) -> dict[str, Attachment]:
-        return attach_observables(table.get("observables", []), self.observed, folder)
+    def attachments(self, table: Table, folder: Path, model_axes: Collection[str]) -> dict[str, Attachment]:
+        return attach_observables(table.get("observables", []), self.observed, model_axes, folder)
 
     def complete(self, subject: Subject, table: Table, source: Source) -> Subject:
         return subject._replace(
-            attachments={**subject.attachments, **self.attachments(table, source.folder)},
+            attachments={**subject.attachments, **self.attachments(table, source.folder, subject.axes)},
             notices=(*subject.notices, *check_use(source.extras or (), (), False)),
         )
 
@@ -157,8 +157,7 @@ class Runs:
             except Exception as error:  # the others in the batch must not be lost with it
                 result.errors[position] = describe_error(error)
             result.seconds += clock.seconds
-        if finished:
-            result.values = {name: np.array([run[name] for run in finished]) for name in finished[0]}
+        result.values, result.added = by_variable(stacked(finished), self.attachments)
         return result
 
 
@@ -231,14 +230,20 @@ class RunWork:
             places.append(np.searchsorted(layout.axes[axis], np.concatenate(values)))
         cells, runs = layout.with_copies(np.column_stack(places))
         arrays = {
-            name: np.concatenate([result.values[name] for _, result in finished])[runs]
-            for name in finished[0][1].values
-            if name in layout.variables and layout.variables[name].marker in self.layout.markers
+            name: np.concatenate([self._values(result, name, variable) for _, result in finished])[runs]
+            for name, variable in layout.variables.items()
+            if variable.marker in self.layout.markers and any(name in result.values for _, result in finished)
         }
         arrays |= {marker: np.full(len(cells), self.request.depth) for marker in self.layout.markers}
         # A run that has lost one of its copies is made again, and takes the place of the others.
         replaces = layout.ignored or self.experiment.replaces_runs(self.request)
         (group.overwrite if replaces else group.update)(cells, arrays)
+
+    def _values(self, result: Result, name: str, variable: Variable) -> np.ndarray:
+        """An observable's dict may have a key in some runs only."""
+        if name in result.values:
+            return result.values[name]
+        return np.full((len(result.values["seconds"]), *(self.request.depth for _ in variable.inner)), np.nan)
 
 
 def _changes(values: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from ..ensembles import make_model
 from ..own.attachments import Attachment, Attachments
 from ..own.code import OwnCodeError
 from ..store.implied import IMPLIED, SETTINGS, samplers_axes
+from ..store.layout import Variable
 
 NOT_OF_THE_ENSEMBLE = ("n", "seed", "axes", *SETTINGS)  # in a model or a point
 
@@ -24,6 +25,7 @@ class Result:
     seconds: float = 0.0  # in kernels
     errors: dict[int, str] = field(default_factory=dict)  # by position in the task
     values: dict[str, np.ndarray] = field(default_factory=dict)  # of the runs that did not fail
+    added: dict[str, Variable] = field(default_factory=dict)  # of those, what no layout could foresee
     tallies: list[Tally] = field(default_factory=list)
     timed_out: bool = False  # so its errors are not worth a second try
 

@@ -26,11 +26,17 @@ class Attachment:
     payload: Any = field(compare=False, repr=False)  # a pickle, as bytes or a view of them
     imports: tuple[tuple[str, str | None], ...] = ()  # modules that do not travel, and their `source_digest`
     is_bytecode: bool = False  # which only the minor version of Python that made it can run
+    told: tuple[str, ...] = ()  # of an observable: the model's axes whose values it is given
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         """As a buffer the payload can be sent apart from the task, and so once for many."""
         payload = pickle.PickleBuffer(self.payload) if protocol >= 5 else bytes(self.payload)
-        return Attachment, (self.name, self.digest, payload, self.imports, self.is_bytecode)
+        return Attachment, (self.name, self.digest, payload, self.imports, self.is_bytecode, self.told)
+
+    @property
+    def identity(self) -> str:
+        """What a store keeps of it. The same code gives other results if it is told other things."""
+        return " ".join((self.digest, *self.told))
 
     def load(self) -> Any:
         return _loaded(self)

@@ -6,9 +6,11 @@ from typing import Any
 from treealign_kernels.graph.chance import matched_edges
 from treealign_kernels.matching.method import NO_PAIRS
 from treealign_kernels.models.model import Model
+from treealign_kernels.scores.seeding import takes_seeds
 
 from ..ensembles import choose_model, thread_count
 from ..errors import InputError, blaming, option_name
+from ..inputs.evidence import known_pairs
 from ..inputs.labelled import tell_of_loops
 from .arguments import checked_parameters, checked_probability, checked_seed, files_among, recorded
 from .cutting import without_unlikely_pairs
@@ -26,6 +28,7 @@ def align_trees(
     lam: float | None = None,
     s: float | None = None,
     depth: int | None = None,
+    seeds: Any = None,
     weights: bool | str = False,
     repeats: str = "mean",
     min_probability: float = 0.0,
@@ -49,6 +52,8 @@ def align_trees(
         The chance that an edge of one graph is in the other; 0.8 by default.
     depth : int, optional
         The depth of the trees. By default it is the one up to 20 that matches the most edges.
+    seeds : dict, list of pairs, table or path, optional
+        Pairs that are known, in any form that `align` takes. All are trusted, and the trees stop at them.
     weights : bool or str
         The attribute or column that holds the edges' weights. They are read if the `ensemble` has weights,
         and cannot be used otherwise.
@@ -86,19 +91,32 @@ def align_trees(
             f"{option_name('weights')}: without an ensemble that says how they are drawn, weights need the "
             "matching method; use that one"
         )
-    files = files_among((a, b))
+    files = files_among((a, b, seeds))
     a, b = read_pair(a, b, weights or weighted, repeats)
     tell_of_loops("A", a)
     tell_of_loops("B", b)
     used = {}
+    with blaming():
+        known = known_pairs(a, b, seeds).seeds if seeds is not None else NO_PAIRS
+    if len(known) and model is not None and not takes_seeds(model):
+        raise InputError(
+            f"{option_name('seeds')}: the paper's algorithm takes them only with an Erdős–Rényi law; "
+            "give lam and s instead of this ensemble, or use the matching method"
+        )
+    if len(known) and len(known) == min(a.graph.n, b.graph.n):
+        raise InputError(
+            f"{option_name('seeds')}: they cover a whole graph, so nothing is left to align; give fewer"
+        )
     with progress_bar(progress) as bar, blaming():
         if model is None:
             mean_degree = (a.graph.degrees.mean() + b.graph.degrees.mean()) / 2
             used = {"lam": lam or float(mean_degree), "s": DEFAULT_S if s is None else s}
             model = choose_model(None, used["lam"], used["s"], approximation)
-        found, verdict = align_by_trees(a.graph, b.graph, model, depth, seed, threads, partial(advance, bar))
+        found, verdict = align_by_trees(
+            a.graph, b.graph, model, depth, seed, threads, partial(advance, bar), known
+        )
     record = Record(
-        a, b, found.partner[:, None], found.probability[:, None], NO_PAIRS, NO_PAIRS, {}, {}
+        a, b, found.partner[:, None], found.probability[:, None], known, NO_PAIRS, {}, {}
     )._replace(
         files=files,
         options={"method": "tree", **options},

@@ -55,7 +55,7 @@ def runs_of(table: str, data: xr.Dataset, store: Location) -> Runs:
     return Runs(
         status_of(data, data.overlap),
         data[observables],
-        ["treealign", "replay", _address(store), "--table", table],
+        ["treealign", "replay", _address(store), "--table", table] if table != "ceiling" else [],
         _table(data, observables) if count <= MOST_ROWS else None,
         f"it would have {count:,} rows, over {MOST_ROWS:,}. In Python, "
         f'treealign.open_results(STORE)["{table}"].to_dataset().to_dataframe() has them all',

@@ -38,6 +38,9 @@ def summarise(
     refined = str(along) if table != "tree" and along in data.dims else ""
     if table == "tree":
         summary = _summarise_samples(data, fits)
+    elif table == "ceiling":
+        summary = _means_of_runs(data, {})
+        del summary["success"]
     else:
         runs = _with_an_axis(data)
         summary = _means_of_runs(runs, baseline)

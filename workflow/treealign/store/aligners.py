@@ -16,6 +16,11 @@ from .implied import OUR_METHOD, implied, model_of, samplers_axes
 
 OF_OUR_METHOD = ("graphs", "effort")  # the axes that the matching method takes
 CODE_PREFIX = "aligner "  # before an aligner's name, among the digests of the user's code
+KNOWN = "known"  # among what the tree method is given, if it gets the known pairs; in some stores it does not
+
+
+def has_known_pairs(axes: Mapping[Any, Any]) -> bool:
+    return bool(np.any(axes.get(KNOWN, 0)))
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,9 @@ class Arguments:
         return [axis for axis in axes if axis in of_some and axis not in self.taken_by(aligner)]
 
     def __or__(self, other: "Arguments") -> "Arguments":
-        return Arguments(tuple(sorted({*self.parameters, *other.parameters})), {**self.given, **other.given})
+        given = {**self.given, **other.given}
+        given |= {name: axes for name, axes in self.given.items() if KNOWN in axes}
+        return Arguments(tuple(sorted({*self.parameters, *other.parameters})), given)
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

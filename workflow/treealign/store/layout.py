@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError
-from .aligners import CODE_PREFIX, Arguments
+from .aligners import CODE_PREFIX, KNOWN, Arguments, has_known_pairs
 from .implied import IMPLIED, OUR_METHOD, SETTINGS, implied
 
 INNER_AXES = ("d", "threshold")  # a cell holds all its values along these
@@ -106,7 +106,8 @@ class Layout:
     @property
     def needs_format_3(self) -> bool:
         """A release that reads only format 2 would misplace its runs, or call its aligners otherwise."""
-        return bool(set(self.optional_axes) - {"known"}) or any(self.arguments.given.values())
+        in_format_2 = set() if "d" in self.axes else {KNOWN}
+        return bool(set(self.optional_axes) - in_format_2) or any(self.arguments.given.values())
 
     def memory_dims(self, name: str) -> list[str]:
         return [*self.cells, *self.variables[name].inner]
@@ -155,7 +156,10 @@ class Layout:
         return (
             other.variables.keys() <= self.variables.keys()
             and other.code.items() <= self.code.items()
-            and other.arguments.given.items() <= self.arguments.given.items()
+            and all(
+                self.arguments.given.get(name) in (it, (*it, KNOWN))
+                for name, it in other.arguments.given.items()
+            )
             and all(
                 np.isin(values, self.axes.get(name, ())).all()
                 for name, values in other.with_axes_of(self).axes.items()
@@ -215,7 +219,12 @@ class Layout:
                 f"or the version of Python; {cure}use another store"
             )
         for name in sorted(self.arguments.given.keys() & other.arguments.given.keys()):
-            old, new = (", ".join(side.arguments.given[name]) or "no argument" for side in (self, other))
+            # Where there are no known pairs, it makes no difference whether the aligner would get them.
+            moot = () if has_known_pairs(self.axes) and has_known_pairs(other.axes) else (KNOWN,)
+            old, new = (
+                ", ".join(key for key in side.arguments.given[name] if key not in moot) or "no argument"
+                for side in (self, other)
+            )
             if old != new:
                 raise InputError(
                     f"aligner: {name} was given {old}, and now would be given {new}; "
@@ -231,6 +240,8 @@ class Layout:
         for name in self.variables.keys() & other.variables.keys():
             if self.variables[name].marker != other.variables[name].marker:
                 clashes.add(name)
+        folders = {name.lower(): name for name in self.variables}  # a disk may ignore case
+        clashes |= {name for name in other.variables if folders.get(name.lower(), name) != name}
         if clashes:
             raise InputError(f"{min(clashes)}: the name stands for something else there; use another store")
 

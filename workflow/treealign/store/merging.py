@@ -28,7 +28,7 @@ log = logging.getLogger("treealign")
 Arrays = dict[str, np.ndarray]
 _close = functools.partial(np.isclose, rtol=1e-7, atol=1e-9, equal_nan=True)  # CPUs round differently
 # These searches make choices, which rounding can turn. A run from any CPU is as good, so the first is kept.
-VARYING_GROUPS = ("matching",)
+VARYING_GROUPS = ("matching", "ceiling")
 
 
 def merge(stores: Sequence[str | os.PathLike[str]], out: str | os.PathLike[str]) -> None:

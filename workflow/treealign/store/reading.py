@@ -6,6 +6,7 @@ import os
 import tempfile
 import time
 import warnings
+from collections import Counter
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,7 +23,7 @@ from .locking import LOCK, MARKER
 from .remote import fetch_store
 
 FORMAT = 3  # the newest that can be read
-GROUPS = ("alignment", "tree", "matching")
+GROUPS = ("alignment", "tree", "matching", "ceiling")
 STAGING = ".staging"
 READ_ATTEMPTS = 8
 
@@ -34,7 +35,10 @@ class Contents(NamedTuple):
 
     def results(self, table: str, history: History) -> xr.Dataset:
         """Return the dataset as the analysis needs it, which is with the reason for each empty cell."""
-        return with_status(table, self.dataset, history, bool(self.damage))
+        # An observable that returns dicts has a variable for each key, and leaves its own one empty.
+        markers = Counter(variable.marker for variable in self.layout.variables.values())
+        unused = [it for it in self.dataset if markers[f"{it}_done"] > 1 and self.dataset[it].isnull().all()]
+        return with_status(table, self.dataset.drop_vars(unused), history, bool(self.damage))
 
 
 def is_vacant(path: Path) -> bool:

@@ -90,7 +90,11 @@ class Compilation:
 def compile_kernels() -> None:
     """Those of every table, as before a run of the tests."""
     with Compilation(
-        [["graph-pilot", "scores"], ["tree-pilot", "trees"], ["matching-blocks", "matching", "leaps"]]
+        [
+            ["graph-pilot", "scores"],
+            ["tree-pilot", "trees", "ceiling"],
+            ["matching-blocks", "matching", "leaps"],
+        ]
     ) as compilation:
         compilation.wait()
 

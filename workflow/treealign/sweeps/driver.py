@@ -158,7 +158,7 @@ def _run_stages(
         tick = functools.partial(_tick, provenance, page, progress)
         try:
             with progress.bar:
-                Execution(plan, groups, site, progress, page.attach).run(tick)
+                Execution(plan, groups, site, progress, page.attach, writer.grow).run(tick)
         except WorkError as error:
             raise WorkError(f"{error}. {RESUME}") from None
         page.refresh(progress)

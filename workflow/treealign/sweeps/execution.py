@@ -6,6 +6,7 @@ import uuid
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import CancelledError
+from dataclasses import replace
 from typing import Any
 
 from distributed import Client, Future, KilledWorker, as_completed
@@ -13,9 +14,10 @@ from distributed import Client, Future, KilledWorker, as_completed
 from .. import interrupts, units
 from ..clusters.site import SchedulerLostError, Site, other_code, other_python
 from ..clusters.worker import OtherCodeError, OtherPythonError
-from ..errors import WorkError
+from ..errors import WorkError, blaming
 from ..experiments.tasks import Result, Task, describe_error, label_of
 from ..store.group import Group
+from ..store.layout import Layout
 from .overdue import Overdue
 from .plan import Plan
 from .progress import Progress
@@ -41,13 +43,14 @@ class Execution:
         site: Site,
         progress: Progress,
         reconnected: Callable[[Client], None],
+        grow: Callable[[str, Layout], Group],
     ) -> None:
-        self.plan, self.groups, self.site, self.progress = plan, groups, site, progress
+        self.plan, self.groups, self.site, self.progress = plan, dict(groups), site, progress
         self.waiting, self.retries = plan.tasks(site.size), deque[Task]()
         self.unsent = deque[Task]()  # those that were lost with a scheduler
         self.unsaved: dict[str, list[Any]] = defaultdict(list)
         self.retrying, self.order, self.next_save = False, itertools.count(), 0.0
-        self.reconnected, self.overdue = reconnected, Overdue(site)
+        self.reconnected, self.grow, self.overdue = reconnected, grow, Overdue(site)
         self._take_client()
 
     def _take_client(self) -> None:
@@ -170,7 +173,18 @@ class Execution:
     def _save(self) -> None:
         started = time.monotonic()
         for table in list(self.unsaved):
+            self._make_room(table)
             self.plan.works[table].save(self.groups[table], self.unsaved[table])
             del self.unsaved[table]
         pause = (time.monotonic() - started) / SAVE_SHARE
         self.next_save = time.monotonic() + min(max(pause, SAVE_SECONDS[0]), SAVE_SECONDS[1])
+
+    def _make_room(self, table: str) -> None:
+        """Add the variables that observables have returned in dicts, if the group lacks them."""
+        layout = self.groups[table].layout
+        found = {tuple(result.added.items()) for _, result in self.unsaved[table] if result.added}
+        for added in sorted(found, key=str):
+            with blaming("observables:"):
+                layout |= replace(layout, variables=dict(added))  # this raises if a name is another's
+        if layout.variables.keys() != self.groups[table].layout.variables.keys():
+            self.groups[table] = self.grow(table, layout)

@@ -11,6 +11,7 @@ from ..errors import blaming
 from ..experiments import EXPERIMENTS
 from ..experiments.costs import Costs, estimate
 from ..experiments.experiment import Work
+from ..experiments.older_runs import observed_as_before
 from ..experiments.request import Request
 from ..experiments.tasks import Task
 from ..store.group import Damage
@@ -31,6 +32,7 @@ class Plan:
             with blaming(f"{store} holds other [{request.table}] results;"):
                 if stored:
                     stored.layout.shared_model(Layout(request.model, request.axes, {}, {}, request.arguments))
+                    request = observed_as_before(request, stored.layout, stored.dataset)
                 work = self.works[request.table] = experiment.work(
                     request, stored.dataset if stored else None
                 )

@@ -180,7 +180,7 @@ def _align(
             record.partners[:, 0], record.chances[:, 0], result.significant, result.parameters
         ), record
     if request.table == "alignment":
-        found = by_trees(instance, cell["d"], cell["seed"], threads)
+        found = by_trees(instance, cell["d"], cell["seed"], threads, seeded=True)
     else:
         found = answer(request, instance, cell, threads, machine.own_memory())
     chances = (found.partner >= 0).astype(float) if found.probability is None else found.probability

@@ -35,7 +35,7 @@ def load_sweep(spec: Spec, recompute: bool = False, folder: Path = Path()) -> Sw
     with blaming(where):
         checks.keys(tables, EXPERIMENTS)
         if not tables:
-            raise InputError("there is no table; add [alignment], [tree] or [matching]")
+            raise InputError("there is no table; add [alignment], [tree], [matching] or [ceiling]")
         requests = []
         for title, table in tables.items():
             with blaming(f"[{title}]"):

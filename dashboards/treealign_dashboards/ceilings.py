@@ -1,0 +1,69 @@
+"""The bound on every method's overlap: as a line over their curves, and in a chart of its own."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from . import marks
+from .chart import Chart, Series, axis_label, choice_of
+from .findings import Findings
+from .grid import Grid, Point
+
+LABEL = "ceiling"
+LENGTHS = {"overlap": LABEL, "overlap_quarter": "from ¼ of the chain", "overlap_sixteenth": "from 1/16 of it"}
+UNAIDED = {"known": 0, "graphs": 2}  # the ceiling bounds only the runs at these values
+COLOUR = 7  # in the palette, where the ceiling belongs to no one curve
+NOTE = "Each curve is a bound. Where they lie apart, more `moves` would lower the ceiling further."
+
+
+def ceiling_lines(
+    methods: Sequence[Findings], everything: Sequence[Findings], point: Point, x: str, drawn: Sequence[Series]
+) -> list[Series]:
+    """Return the lines for a chart of these methods' overlaps at a point.
+
+    If the chart has `drawn` a curve for each n, each gets its own ceiling, in its colour.
+    """
+    ceilings = [it for it in everything if it.is_ceiling and all(_bounds(it, m, point) for m in methods)]
+    for ceiling in sorted(ceilings, key=lambda it: it.store != methods[0].store):
+        grid = _grid(ceiling, "overlap")
+        part = grid.at(point, x, *({"n"} - point.keys())) if x in grid.axes else None
+        if not part or not np.isfinite(part.value).any():
+            continue
+        colours = {series.label: position for position, series in enumerate(drawn)}
+        lines = [
+            replace(line, label=f"{LABEL}, {line.label}", colour=colours[line.label])
+            if line.label
+            else replace(line, label=LABEL, colour=COLOUR)
+            for line in part.curves(x)
+            if not line.label or line.label in colours
+        ]
+        if lines:  # a guide has no markers, so a lone point would not show as one
+            return [replace(line, guide=len(line.x) > 1, runs=None) for line in lines]
+    return []
+
+
+def _bounds(ceiling: Findings, method: Findings, point: Point) -> bool:
+    axes = method.summary["best"].coords
+    return ceiling.ensemble == method.ensemble and all(
+        np.all(point.get(axis, axes[axis].values) == value) for axis, value in UNAIDED.items() if axis in axes
+    )
+
+
+def _grid(ceiling: Findings, name: str) -> Grid:
+    """A failed run counts as 0 in a mean, which would then be no bound."""
+    return Grid.of_means(ceiling.summary["best"], name).without_failures()
+
+
+def ceiling_charts(found: Findings) -> Iterator[Chart]:
+    """Show how the bound falls with the length of the chain."""
+    x, names = found.along, [name for name in LENGTHS if name in found.summary["best"]]
+    title = f"The ceiling{f' in {found.store}' if found.store else ''}, by the length of the chain"
+    blank = Chart(found.name("length"), title, axis_label(x), "mean overlap", log_x=x == "n", note=NOTE)
+    for parts in zip(*(_grid(found, name).slices(x) for name in names), strict=True):
+        point, series = (
+            parts[0][0],
+            [it.curve(LENGTHS[name]) for name, (_, it) in zip(names, parts, strict=True)],
+        )
+        series += marks.bound_line(marks.bounds(found, x), point)
+        yield replace(blank, series=series, choice=choice_of(point), section="overlap")
