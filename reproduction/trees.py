@@ -54,7 +54,7 @@ def kl(results: xr.DataTree) -> Findings:
         ),
     )
     yield Claim(
-        "s_c(1.5) lies in [0.70, 0.74]",
+        "The bend of KL_d, its estimate of s_c(1.5), lies in [0.70, 0.74]",
         f"{located(found, 's_c')} at depth {found.depth.item():g}",
         bool((found.s_c >= 0.70) & (found.s_c <= 0.74)),
     )

@@ -15,7 +15,7 @@ from treealign_kernels.scores.seeding import seeded_schedule
 
 
 def seeded_scorer(pair, seeds, model, lam, s_a, s_b):
-    """Return score(i, j, depth). An edge to a seed is in both graphs or in one; the rest is a smaller pair."""
+    """Return score(i, j, depth). Each seed gives a factor, and the rest is a smaller pair."""
     n, s, near = pair.a.n, math.sqrt(s_a * s_b), ({}, {})
     for side, graph in enumerate(pair[:2]):
         weights = graph.weights if model.weights else np.zeros(len(graph.edges))

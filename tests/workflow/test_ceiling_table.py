@@ -59,7 +59,11 @@ def test_without_noise_the_limit_counts_the_orbits_of_the_giant_component():
     """Each orbit of its symmetries yields one right pair. Colour refinement finds them in such a graph."""
     graph = nx.fast_gnp_random_graph(6000, 2.5 / 6000, seed=0)
     giant = graph.subgraph(max(nx.connected_components(graph), key=len)).copy()
-    orbits = {colours[-1] for colours in nx.weisfeiler_lehman_subgraph_hashes(giant, iterations=10).values()}
+    nx.set_node_attributes(giant, "", "colour")
+    orbits = {
+        colours[-1]
+        for colours in nx.weisfeiler_lehman_subgraph_hashes(giant, node_attr="colour", iterations=10).values()
+    }
     found = ta.overlap_ceiling(lam=2.5, s=1, effort=0.1, threads=1).overlap
     assert (
         abs(found / 0.8926 - len(orbits) / len(giant)) < 0.006 and found < 0.8926 - 0.008

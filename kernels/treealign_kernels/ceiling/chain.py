@@ -91,7 +91,7 @@ def _move(ours: Side, theirs: Side, log_odds: float, stream: np.uint64, space: S
     """
     movable = len(ours.partner) - ours.pinned
     i = ours.pinned + int(uniform(stream, VERTEX) * movable)
-    old, new = np.int64(ours.partner[i]), _offer(ours, theirs, i, stream)
+    old, new = ours.partner[i], _offer(ours, theirs, i, stream)
     if new < theirs.pinned or new == old:
         return
     pairs, again, whole = space.pairs[0], space.pairs[1], uniform(stream, WHOLE) < 0.5
@@ -120,7 +120,7 @@ def _offer(ours: Side, theirs: Side, i: int, stream: np.uint64) -> int:
     if uniform(stream, KIND) < 0.5:
         return theirs.pinned + int(uniform(stream, TARGET) * (len(theirs.partner) - theirs.pinned))
     near = _any_neighbour(ours, i, uniform(stream, NEIGHBOUR))
-    return _any_neighbour(theirs, np.int64(ours.partner[near]), uniform(stream, TARGET)) if near >= 0 else -1
+    return _any_neighbour(theirs, ours.partner[near], uniform(stream, TARGET)) if near >= 0 else -1
 
 
 @traceable

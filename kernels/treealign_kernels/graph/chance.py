@@ -29,13 +29,27 @@ def matched_edges(a: Graph, b: Graph, partner: Ints) -> int:
     return len(np.unique(kept[kept >= 0]))
 
 
-def shuffled(graph: Graph, rng: np.random.Generator) -> Graph:
-    """A random graph with the same degrees and the same weights."""
+def shuffled(graph: Graph, rng: np.random.Generator, keep_sides: bool = False) -> Graph:
+    """A random graph with the same degrees and weights. With `keep_sides`, only second ends are swapped."""
     edges = graph.edges.astype(np.int64, order="C")
     if len(edges) > 1:
-        picks = rng.integers(2 * len(edges), size=(SWAPS_PER_EDGE * len(edges), 2))
+        picks = rng.integers(2 * len(edges), size=(SWAPS_PER_EDGE * len(edges), 2)) | keep_sides
         _swap_ends(edges.ravel(), graph.half_edges.start, graph.half_edges.head.copy(), picks)
     return Graph(graph.n, edges, None if graph.weights is None else rng.permutation(graph.weights))
+
+
+def shuffled_around(graph: Graph, seeds: Ints, rng: np.random.Generator) -> Graph:
+    """Shuffle it so that each vertex also keeps its number of neighbours among these vertices."""
+    if not len(seeds):
+        return shuffled(graph, rng)
+    is_seed = np.isin(graph.edges, seeds)
+    edges, parts = np.where(is_seed[:, :1], graph.edges[:, ::-1], graph.edges), []  # a lone seed comes second
+    for count in range(3):
+        rows = is_seed.sum(1) == count
+        part = Graph(graph.n, edges[rows], None if graph.weights is None else graph.weights[rows])
+        parts.append(shuffled(part, rng, keep_sides=count == 1))
+    weights = None if graph.weights is None else np.hstack([np.asarray(part.weights) for part in parts])
+    return Graph(graph.n, np.concatenate([part.edges for part in parts]), weights)
 
 
 @entry

@@ -97,7 +97,7 @@ def _cut(graph: Graph, seeds: Ints, model: Model) -> tuple[Graph, Floats]:
     number[seeds] = np.arange(1, len(seeds) + 1)
     wanted = (number[graph.edges] == 0).any(1)  # an edge between two seeds says nothing of the others
     at_ends, edges = number[graph.edges[wanted]], (np.cumsum(number == 0) - 1)[graph.edges[wanted]]
-    free, leaves = graph.n - len(seeds), np.count_nonzero(at_ends)
+    free, leaves = graph.n - len(seeds), int(np.count_nonzero(at_ends))
     edges[at_ends > 0] = free + np.arange(leaves)
     weights = graph.weights[wanted] if model.weights and graph.weights is not None else np.zeros(len(edges))
     kinds, kind = np.unique(np.column_stack((at_ends.sum(1), weights)), axis=0, return_inverse=True)

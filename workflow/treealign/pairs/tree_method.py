@@ -8,7 +8,7 @@ import numpy as np
 
 from treealign_kernels import costs
 from treealign_kernels.arrays import Ints
-from treealign_kernels.graph.chance import beats_chance, matched_edges, shuffled
+from treealign_kernels.graph.chance import beats_chance, matched_edges, shuffled_around
 from treealign_kernels.graph.graph import Estimate, Graph
 from treealign_kernels.matching.method import Verdict
 from treealign_kernels.models.model import Model
@@ -70,7 +70,7 @@ def align_by_trees(
         return max(found, key=lambda it: it[0])
 
     edges, chosen, partner, chance = best(b, 0)
-    by_chance = [best(shuffled(b, rng), turn + 1)[0] for turn in range(SHUFFLES)]
+    by_chance = [best(shuffled_around(b, seeds[:, 1], rng), turn + 1)[0] for turn in range(SHUFFLES)]
     significant = beats_chance(edges, by_chance, min(len(tested.edges), len(b.edges)))
     reason = (
         f"The number of matched edges{' that do not join two seeds' * bool(len(seeds))}, {edges}, is "
