@@ -39,7 +39,7 @@ def ceiling_lines(
             if not line.label or line.label in colours
         ]
         if lines:  # a guide has no markers, so a lone point would not show as one
-            return [replace(line, guide=len(line.x) > 1, runs=None) for line in lines]
+            return [replace(line, guide=len(line.x) > 1, shaded=len(line.x) > 1, runs=None) for line in lines]
     return []
 
 

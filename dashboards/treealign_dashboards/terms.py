@@ -37,7 +37,8 @@ GIANT = (
 )
 CEILING = (
     "A bound from above on the mean overlap of any method at this n, without known pairs. It comes from "
-    "samples of the exact posterior, drawn by a chain that starts at the truth. A longer chain tightens it."
+    "samples of the exact posterior, drawn by a chain that starts at the truth. A longer chain tightens it. "
+    "The shading is one standard error."
 )
 ASYMMETRIC = (
     "Otter's constant, {:.4f}: there are roughly (1/α)ᵏ unlabelled trees of size k. At large λ "
