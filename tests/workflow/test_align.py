@@ -152,7 +152,7 @@ def test_weights_are_used_when_asked_for():
         ({"prior": {(0, 1): -2}}, "a prior must be"),
         ({"seeds": 5}, "seeds: must be"),
         ({"weights": True}, "has no number as its 'weight'"),
-        ({"method": "tree", "seeds": {0: 1}}, "need the matching method"),
+        ({"method": "tree", "forbidden": {0: 1}}, "need the matching method"),
         ({"method": "magic"}, "method: 'magic' is unknown"),
         ({"s": 1.5}, "s: must be"),
         ({"effort": 0}, "effort: must be"),

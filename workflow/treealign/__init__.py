@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from treealign_kernels.models.model import WeightLaw
 
     from . import analysis
+    from .ceiling import overlap_ceiling
     from .ensembles import correlated_er, correlated_pair, ensemble
     from .inputs.files import read_graph
     from .inputs.notices import Notice
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from .store.merging import merge
     from .store.reading import open_results
     from .sweeps.driver import run_sweep
-    from .trees import tree_certificate, tree_kl
+    from .trees import tree_certificate, tree_kl, tree_psi
 
 # Imported on first use, so that `treealign --help` does not wait for numba or dask.
 _HOMES = {
@@ -48,12 +49,14 @@ _HOMES = {
     "log_scores": ".pairs.scoring",
     "merge": ".store.merging",
     "open_results": ".store.reading",
+    "overlap_ceiling": ".ceiling",
     "posterior": ".pairs.scoring",
     "quadratic_assignment": ".quadratic.assigning",
     "read_graph": ".inputs.files",
     "run_sweep": ".sweeps.driver",
     "tree_certificate": ".trees",
     "tree_kl": ".trees",
+    "tree_psi": ".trees",
     "write_report": ".reporting",
 }
 
@@ -80,12 +83,14 @@ __all__ = [
     "log_scores",
     "merge",
     "open_results",
+    "overlap_ceiling",
     "posterior",
     "quadratic_assignment",
     "read_graph",
     "run_sweep",
     "tree_certificate",
     "tree_kl",
+    "tree_psi",
     "write_report",
 ]
 
