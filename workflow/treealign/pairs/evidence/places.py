@@ -7,23 +7,22 @@ from typing import Any
 import numpy as np
 
 from treealign_kernels.arrays import Floats, Ints
-from treealign_kernels.matching.method import Positions, clearly_better, find_frame, robust_frame
+from treealign_kernels.matching.method import Positions, Shapes, lay
 
 from ...errors import InputError, option_name
 from .coordinates import Coordinates
 
 NAME = "position"
+MOST_FITTED = 20_000  # pairs, for the transform that is reported
 LEAST_SPREAD = 1e-100  # the squares of much smaller distances are 0
+# A second reading of the columns must have so many nats of odds, and that many times the first one's.
+CLEARLY = 4.0, 1.02
 EARTH = 6_371_000.0  # its radius, in metres
 WIDEST_MAP = math.cos(math.radians(30))  # from its centre. Points that are spread further stay on the globe
 
 
 def position_source(sides: Sequence[Coordinates]) -> tuple[Positions, list[Floats]]:
-    """Move A's points into B's frame, and make a source of the two sets.
-
-    The points from before the move are returned too: as they were given, or in metres if they were in
-    degrees.
-    """
+    """Make a source of the two sets, and return their points too: as given, or in metres for degrees."""
     for side in sides:
         placed = side.points[np.isfinite(side.points).all(1)]
         if not len(placed) or np.ptp(placed, axis=0).max() < LEAST_SPREAD:
@@ -39,10 +38,15 @@ def position_source(sides: Sequence[Coordinates]) -> tuple[Positions, list[Float
             for maybe in nearby or filter(_may_be_degrees, [own.points]):
                 reading = _in_metres(points, [maybe, other.degrees] if k == 0 else [other.degrees, maybe])
                 readings.insert(0 if nearby else 1, reading)
-    found = [find_frame(*(side[np.isfinite(side).all(1)] for side in reading)) for reading in readings]
-    best = int(clearly_better(found[-1][1], found[0][1]))
-    ours, theirs = readings[best]
-    return Positions(NAME, (found[best][0](ours), theirs)), readings[best]
+    best = readings[0]
+    if len(readings) > 1:
+        first, other = (max(_log_odds(reading), 0) for reading in readings[:2])
+        best = readings[other > CLEARLY[0] + CLEARLY[1] * first]
+    return Positions(NAME, best), best
+
+
+def _log_odds(points: Sequence[Floats]) -> float:
+    return Shapes(*sorted((side[np.isfinite(side).all(1)] for side in points), key=len)).log_odds
 
 
 def _may_be_degrees(points: Floats) -> bool:
@@ -109,7 +113,9 @@ def transform_of(points: Sequence[Floats], pairs: Ints) -> dict[str, Any]:
     both, dimension = np.isfinite(ours + theirs).all(1), ours.shape[1]
     if min(len(np.unique(side[both], axis=0)) for side in (ours, theirs)) <= dimension:
         return {}
-    frame = robust_frame(ours[both], theirs[both])
+    step = np.count_nonzero(both) // MOST_FITTED + 1
+    ours, theirs = ours[both][::step], theirs[both][::step]
+    frame, bent, places = lay(ours, theirs)
     matrix, determinant = frame.linear.T, np.linalg.det(frame.linear)
     scale = abs(determinant) ** (1 / dimension)
     turn = matrix / scale * np.append(np.ones(dimension - 1), np.sign(determinant))
@@ -124,5 +130,6 @@ def transform_of(points: Sequence[Floats], pairs: Ints) -> dict[str, Any]:
         "scale": float(scale),
         "degrees": math.degrees(angle),
         "mirrored": bool(determinant < 0),
-        "error": float(np.median(np.linalg.norm(frame(ours[both]) - theirs[both], axis=1))),
+        "bend": float(np.median(np.linalg.norm(bent(ours) - frame(ours), axis=1))) if bent else 0.0,
+        "error": float(np.median(np.linalg.norm(places - theirs, axis=1))),
     }
