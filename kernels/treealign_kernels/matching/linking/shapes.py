@@ -23,7 +23,8 @@ from ..model.score import score
 from ..verdict import Verdict
 from .stages import NEGLIGIBLE, TURNS, link
 
-NEEDED = 3.0  # ln of the odds that the clouds are related. Under one unrelated pair in 100 reaches it
+NEEDED = 3.0  # ln of the odds from which two clouds count as related
+TIE = 0.02  # the chance of the other layouts, from which they replace the rivals that the edges found
 LEAST_CHANCE = 0.003  # a layout with less gets no share
 
 
@@ -87,7 +88,7 @@ def share_among_frames(answers: list[Answer], _: Settings) -> list[Answer]:
     by what the edges and the other sources say of its pairs.
     """
     best, position = answers[0], _position(answers[0].problem.evidence)
-    if not position or len(answers) > 1 or position.shapes.log_odds <= 0:
+    if not position or not position.shapes.has_frame:
         return answers
     problem, shapes = best.problem, position.shapes
     if len(likely := np.flatnonzero(shapes.chances > LEAST_CHANCE)) < 2:
@@ -97,13 +98,21 @@ def share_among_frames(answers: list[Answer], _: Settings) -> list[Answer]:
     agreed = [best.probability[partner == best.partner].sum() for partner in matchings]
     if len(problem.seeds) or len(problem.forbidden) or 2 * max(agreed) < best.confidence:
         return answers
-    layouts[int(np.argmax(agreed))] = best.beliefs
+    layouts[own := int(np.argmax(agreed))] = best.beliefs
     others = np.array([source is not position for source in problem.evidence])
     scores = (score(problem, partner) for partner in matchings)
     rest = np.array([(one.edges - one.foreseen).sum() + one.evidence[others].sum() for one in scores])
-    weights = shapes.chances[likely] * np.exp((rest - rest.max()) / shapes.temperature)
+    weights = shapes.chances[likely] * np.exp((rest - rest.max()) / shapes.temperatures[likely])
+    if weights[own] > (1 - TIE) * weights.sum():
+        return answers
     mixed = summed([one.scaled(share) for one, share in zip(layouts, weights / weights.sum(), strict=True)])
     return [replace(best, beliefs=mixed.select(mixed.values > NEGLIGIBLE))]
+
+
+def has_frame(problem: Problem) -> bool:
+    """Whether positions alone show a frame. Its pairs then beat an answer that the edges do not confirm."""
+    position = _position(problem.evidence)
+    return position is not None and position.shapes.has_frame
 
 
 def _position(evidence: Sequence[Evidence]) -> Closeness | None:

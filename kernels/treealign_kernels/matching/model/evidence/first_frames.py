@@ -19,6 +19,9 @@ JUDGED = 48  # the points of each cloud that a whole frame is judged on
 CLUSTER, CHECKED = 3, 12
 MOST_PLACES = 5000  # of the smaller cloud that are described; the larger has up to 40 times as many
 CORE_POINTS, CORE_NEIGHBOUR = 1000, 8  # the density is measured at so many points, out to that neighbour
+# A symmetry is sought among the OUTERMOST points, and must put three quarters of the points within ALIKE
+# spacings of one. A cube has MOST_SYMMETRIES.
+OUTERMOST, ALIKE, MOST_SYMMETRIES = 24, 0.3, 48
 
 
 def whole_frames(own: Any, tree: Any, count: int) -> Frame:
@@ -61,6 +64,24 @@ def local_frames(own: Any, tree: Any, count: int) -> tuple[Frame, Floats]:
     linear, shift = frames.at(best)
     frames = Frame(np.concatenate((linear, turns)), np.concatenate((shift, centres[:, None])))
     return frames, np.concatenate((wide[best, 0], centres))
+
+
+def symmetries(tree: Any) -> Floats:
+    """Return the rotations and reflections, other than none, that lay a cloud nearly on itself.
+
+    Such a one takes the outermost points to each other, and dimension - 1 of those fix it.
+    """
+    d, some = tree.m, tree.data[:JUDGED]
+    outer = tree.data[np.argsort(-(tree.data**2).sum(1))[:OUTERMOST]]
+    across = np.argmax((outer**2).sum(1) * (outer[0] @ outer[0]) - (outer @ outer[0]) ** 2)
+    anchors = outer[[0, across][: d - 1]]
+    images = outer[np.array(list(itertools.permutations(range(len(outer)), d - 1)))]
+    misfits = ((images @ images.swapaxes(1, 2) - anchors @ anchors.T) ** 2).sum((1, 2))
+    left, _, right = np.linalg.svd(anchors.T @ images[np.argsort(misfits)[:MOST_SYMMETRIES]])
+    turns = np.concatenate((left @ right, left * [*[1] * (d - 1), -1] @ right))
+    reach, moved = ALIKE * np.median(tree.query(some, 2)[0][:, 1]), some @ turns
+    gaps, far = np.quantile(tree.query(moved)[0], 0.75, axis=1), np.linalg.norm(moved - some, axis=2).max(1)
+    return turns[(gaps < reach) & (far > reach / ALIKE / 2)][:MOST_SYMMETRIES]
 
 
 def _turns(own: Any, tree: Any) -> Floats:

@@ -1,16 +1,12 @@
 """The rotation, reflection, shift and scale that lay one cloud of points on another."""
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ....arrays import Floats, Ints
 
 REWEIGHTINGS = 8  # the steps of a robust fit. Each roughly halves the pull of the pairs that are wrong
-# A merit is measured on at most MOST_JUDGED points. Chance does not reach a merit of FITTED.
-MOST_JUDGED, FITTED = 10_000, 4.0
-# A nearest point is *close* within this share of the distance to the second. By chance, 0.4^dimension are.
-CLOSE = 0.4
 STRAY = 5.0  # times the distance from the middle that three quarters of the points are within
 
 
@@ -67,15 +63,3 @@ def unit_frame(points: Floats) -> Frame:
     inside = points[distances <= (STRAY * np.quantile(distances, 0.75) or np.inf)]
     radius = np.sqrt(inside.var(0).sum()) or 1.0
     return Frame(np.eye(points.shape[1]) / radius, -inside.mean(0, keepdims=True) / radius)
-
-
-def merit(points: np.ndarray, tree: Any) -> float:
-    """Return by how many standard errors more of the points are close to one of the tree's than by chance.
-
-    Points that are close to the same one count once, or shrinking all to a dot would do best.
-    """
-    distances, places = tree.query(points[:: len(points) // MOST_JUDGED + 1], 2)
-    close, places = distances[:, 0] < CLOSE * distances[:, 1], places[:, 0]
-    expected = CLOSE ** points.shape[1] * len(np.unique(places))
-    crowd = np.bincount(places)[places]
-    return float(((close / crowd).sum() - expected) / np.sqrt(expected + 1))

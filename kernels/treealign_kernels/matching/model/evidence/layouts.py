@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from ....arrays import Floats, Ints
-from .first_frames import CLUSTER, local_frames, whole_frames
+from .first_frames import CLUSTER, local_frames, symmetries, whole_frames
 from .frames import Frame, robust_frame, unit_frame
 from .overlay import Layouts, Overlay, Said, joined_layouts, with_said
 from .soft_pairs import Cloud, log_density, pair_softly
@@ -27,14 +27,17 @@ LOCAL = 4, 32  # the fewest and the most first frames that begin at one place
 # pairs would hold it.
 WHOLE_NOISE, LOCAL_NOISE, HELD = 0.6, 0.25, 40
 HOPELESS, SETTLED = 30.0, 0.03  # tempered nats: behind the best, and gained in a step
-SAME_PLACE, SAME_LAYOUT = (
-    0.3,
-    0.8,
-)  # two layouts are one if that share of the pairs is within that many spacings
+# Two layouts are one if the share SAME_LAYOUT of their pairs is within SAME_PLACE spacings, and variants of
+# each other from the share VARIANT.
+SAME_PLACE, SAME_LAYOUT, VARIANT = 0.3, 0.8, 0.25
 MIRRORED = 0.02  # the chance of a reflection. It only decides for shapes that are nearly symmetric
 # Of the other chance, a third each is for any turn, for none within TILT radians, and for the frame as given
 # within DRIFT radii. In each dimension, the last two have so many times the density of the first.
 TILT, DRIFT, UPRIGHT, AS_GIVEN = 0.3, 0.1, {2: 8.0, 3: 150.0}, {2: 3e3, 3: 4e5}
+# Chance pairs do not gain all the `flatness`, since they must also be one to one. In unrelated samples of
+# curves, surfaces and slabs, they gain so many nats less.
+UNGAINED = 0.4
+CHANCE_RANK = 3  # the first two other layouts may owe their fit to a shape that is nearly symmetric
 ASTRAY = 0.05  # the share of known pairs that may lie anywhere
 
 
@@ -59,7 +62,10 @@ class Shapes:
             self._begin(_stacked(robust_frame(self.ours[self.sample], self.given[self.sample]))),
             self.overlay.begin(local, clusters, LOCAL_NOISE),
         )
+        self.images = 0  # how many layouts fit only because a cloud is symmetric
         self._improve(joined_layouts(first), None)
+        if self.layouts.evidence[0] > 0:
+            self._add_images(symmetries(own), symmetries(tree))
 
     def hearing(self, said: Said, pairs: Ints, known: Ints) -> Self:
         """Return the layouts under all else that is `said`. One more begins from these likely `pairs`.
@@ -81,15 +87,39 @@ class Shapes:
         return heard
 
     @property
+    def has_frame(self) -> bool:
+        """Whether the best layout is likelier than none, if only because the clouds have one shape."""
+        return bool((self.layouts.evidence + self._log_prior(self.layouts)).max() > 0)
+
+    @property
     def log_odds(self) -> float:
-        """ln of the odds, tempered, that the clouds are related at all."""
-        odds = self.layouts.evidence + self._log_prior(self.layouts)
-        return float(np.logaddexp.reduce(odds)) / self.temperature
+        """ln of the odds, tempered, that the points have partners, and are no two samples of one shape.
+
+        Those would be in the given frame as often, so that frame is not favoured here.
+
+        Evenly spaced points fit better than the model expects in any frame. So the best layout must also
+        lead the CHANCE_RANK best of those that are neither its images nor its variants.
+        """
+        layouts, cloud, best = self.layouts, self.overlay.cloud, self.layouts.evidence.max()
+        flatness = cloud.flatness(layouts.places[0], layouts.targets.noise[0])
+        flat = max(layouts.partnered[0] @ (flatness - UNGAINED), 0)
+        odds = np.logaddexp.reduce(layouts.evidence + self._log_prior(layouts, as_given=False))
+        odds = (odds - flat) / self.temperature
+        others = np.flatnonzero(self._agreement(layouts, np.arange(len(layouts.share)), 0) < VARIANT)
+        others = others[np.argsort(-layouts.evidence[others])][self.images :][:CHANCE_RANK]
+        if len(others) > 1 and (by_chance := layouts.evidence[others[-1]]) > 0:
+            odds = min(odds, (best - by_chance) / self.temperatures[others[-1]])
+        return float(odds)
 
     @property
     def spacing(self) -> float:
         """The usual distance from one of their points to the nearest other."""
         return self.overlay.cloud.spacing / self.their_unit.linear[0, 0]
+
+    @property
+    def temperatures(self) -> Floats:
+        """What each layout's shortfall in nats is divided by."""
+        return self._temperatures(self.layouts.evidence)
 
     @property
     def chances(self) -> Floats:
@@ -119,6 +149,19 @@ class Shapes:
     def _begin(self, frames: Frame) -> Layouts:
         return self.overlay.begin(frames, np.array(min(HELD / len(self.sample), 1)), WHOLE_NOISE)
 
+    def _add_images(self, ours: Floats, theirs: Floats) -> None:
+        """Begin from the best layout under each symmetry of a cloud, since the search may have missed some."""
+        best, self.images = self.layouts.frames.at(0), max(len(ours), len(theirs))
+        if self.images:
+            images = Frame(best.linear @ theirs, best.shift @ theirs)
+            if len(ours) > len(theirs):
+                images = Frame(ours @ best.linear, np.tile(best.shift, (len(ours), 1, 1)))
+            noise = math.sqrt(self.layouts.targets.noise[0]) / self.overlay.cloud.spacing
+            begun = self.overlay.begin(images, np.ones(len(self.sample)), noise)
+            for _ in range(STEPS):  # to catch up with the others
+                begun = self.overlay.step(begun)
+            self._improve(joined_layouts((self.layouts, begun)), None)
+
     def _improve(self, layouts: Layouts, said: Said | None) -> None:
         """A layout is judged by what it would reach with all points, and a few more steps like its last."""
         n, heat = len(self.sample), self.temperature
@@ -126,10 +169,9 @@ class Shapes:
             for _ in range(STEPS):
                 before, layouts = layouts.evidence, self.overlay.step(layouts, said)
             evidence, rise = layouts.evidence, (layouts.evidence - before) / heat
-            hope = np.maximum(evidence, evidence * n / layouts.front) / heat + STEPS * rise.clip(0, 2)
-            hope += self._log_prior(layouts) / 2
-            order = np.argsort(-hope)
-            most = max(self.count * KEPT**cut, FEWEST, LAST_WORK / n)
+            hope = np.maximum(evidence, evidence * n / layouts.front) + STEPS * heat * rise.clip(0, 2)
+            hope = (hope - hope.max()) / self._temperatures(hope) + self._log_prior(layouts) / 2
+            order, most = np.argsort(-hope), max(self.count * KEPT**cut, FEWEST, LAST_WORK / n) + self.images
             kept = self._distinct_layouts(layouts, order[hope[order] > hope.max() - HOPELESS], most)
             layouts = layouts.at(kept)
             if layouts.front.min() == n and abs(rise[kept]).max() < SETTLED + 0.002 * evidence.max() / heat:
@@ -137,19 +179,31 @@ class Shapes:
         self.layouts = layouts.at(np.argsort(-self._log_weights(layouts)))
 
     def _distinct_layouts(self, layouts: Layouts, order: Ints, most: float) -> Ints:
-        kept, reach = [order[0]], SAME_PLACE * self.overlay.cloud.spacing
+        kept = order[:1]
         for k in order[1:]:
-            if len(kept) >= most:
-                break
-            same = ((layouts.places[kept] - layouts.places[k]) ** 2).sum(2) < reach**2
-            if (same @ layouts.partnered[k]).max() < SAME_LAYOUT * layouts.partnered[k].sum():
-                kept.append(k)
-        return np.array(kept)
+            if len(kept) < most and self._agreement(layouts, kept, k).max() < SAME_LAYOUT:
+                kept = np.append(kept, k)
+        return kept
+
+    def _agreement(self, layouts: Layouts, others: Ints, k: int) -> Floats:
+        """Return the share of layout k's pairs whose points each of the others puts in the same place."""
+        squares = ((layouts.places[others] - layouts.places[k]) ** 2).sum(2)
+        same, weights = squares < (SAME_PLACE * self.overlay.cloud.spacing) ** 2, layouts.partnered[k] + 1e-9
+        return same @ weights / weights.sum()
 
     def _log_weights(self, layouts: Layouts) -> Floats:
-        return layouts.evidence / self.temperature + self._log_prior(layouts)
+        evidence = layouts.evidence
+        return (evidence - evidence.max()) / self._temperatures(evidence) + self._log_prior(layouts)
 
-    def _log_prior(self, layouts: Layouts) -> Floats:
+    def _temperatures(self, evidence: Floats) -> Floats:
+        """A rival that fits nearly as well shows that the shape repeats itself.
+
+        The best may then owe its lead to the noise of each coordinate, which adds up as a random walk.
+        """
+        alike = (evidence.clip(0) / max(evidence.max(), HOPELESS)) ** 2
+        return self.temperature + alike * math.sqrt(self.overlay.points.size)
+
+    def _log_prior(self, layouts: Layouts, as_given: bool = True) -> Floats:
         """Return ln of each layout's density beforehand, over that of a rotation at random.
 
         A mirror image is upright if one axis is reversed, as between a screen and a map.
@@ -159,8 +213,8 @@ class Shapes:
         squared_angle = d - cosines.sum(1) + 2 * cosines.min(1) * mirrored
         drift = ((layouts.places - self.given[self.sample]).clip(-1e9, 1e9) ** 2).sum(2).mean(1)
         upright = UPRIGHT[d] / np.where(mirrored, d, 1) * np.exp(-squared_angle / (2 * TILT**2))
-        as_given = AS_GIVEN[d] * ~mirrored * np.exp(-d * drift / (2 * DRIFT**2))
-        return np.log(np.where(mirrored, MIRRORED, 1 - MIRRORED) * (1 + upright + as_given) / 3)
+        unmoved = as_given * AS_GIVEN[d] * ~mirrored * np.exp(-d * drift / (2 * DRIFT**2))
+        return np.log(np.where(mirrored, MIRRORED, 1 - MIRRORED) * (1 + upright + unmoved) / 3)
 
 
 def _stacked(frame: Frame) -> Frame:

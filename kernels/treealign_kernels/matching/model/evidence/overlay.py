@@ -11,7 +11,7 @@ import numpy as np
 
 from ....arrays import Floats, Ints
 from .frames import Frame
-from .soft_pairs import AROUND, TAILS, Cloud, Near, pair_softly
+from .soft_pairs import TAILS, Cloud, Near, pair_softly
 from .warps import FIRST_BEND, Features, Targets, fit_warps
 
 T = TypeVar("T")
@@ -23,9 +23,9 @@ FIRST_SHARE = 0.9  # of the points that have partners
 FIRST_FRONT, GROWTH = 10, 1.3
 STEP = 0.7  # the share of a new target in the next one; whole steps oscillate
 LOOSEST = 0.2  # the least firmness of a torn point's target, as a share of a sure one's
-# Where fewer points find partners than elsewhere, those are probably strangers. Their targets are loosened by
-# this power of the shortfall, so that the warp can let go of them.
-LETTING_GO = 6
+# Where fewer of the AROUND nearest points find partners than elsewhere, those are probably strangers. Their
+# targets are loosened by the power LETTING_GO of the shortfall, so that the warp can let go of them.
+LETTING_GO, AROUND = 6, 16
 LEAST_NOISE = 1e-3  # of the spacing; exact copies need some
 
 

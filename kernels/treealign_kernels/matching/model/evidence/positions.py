@@ -15,7 +15,6 @@ from ....arrays import Floats, Ints, Whole
 from .attributes import PRIOR_PAIRS, smoothed
 from .evidence import NO_PAIRS, Evidence, Listing, Posed, learnt_listing, unrivalled
 from .fields import BINS, BINS_PER_HALVING, FARTHEST, Fields, distance_bins, one_field
-from .frames import FITTED, merit
 from .layouts import Shapes
 from .warps import lay
 
@@ -27,6 +26,9 @@ FEWEST_FITTED = 8  # fewer pairs than this would fit a frame to their own errors
 ASTRAY = 0.2  # the share of partners that the first guess expects anywhere at all
 # The first guess sees only nearest vertices. Partners are further, so half of it moves 4 bins out: 1.6 times.
 WIDER = 4
+# ln of the odds from which the nearest pairs owe next to nothing to the choice of their frame. Below that, a
+# chosen frame would keep edges between near points by itself.
+BEYOND_DOUBT = 20.0
 FAR = 1e9  # a coordinate whose square a float still holds
 
 
@@ -48,7 +50,7 @@ class Closeness(Evidence):
         self.placed = [np.flatnonzero(present) for present in self.present]  # the vertices of `shapes`
         ours, theirs = (side[rows] for side, rows in zip(points, self.placed, strict=True))
         self.shapes, laid = Shapes(ours, theirs), np.nan_to_num(points[0])
-        if self.shapes.log_odds > 0 or not _overlap(ours, theirs):
+        if self.shapes.has_frame or not _overlap(ours, theirs):
             laid[self.placed[0]] = self.shapes.places(0)
         scale = SPACING / self.shapes.spacing
         laid, scaled = (np.nan_to_num(side - np.median(theirs, 0)) * scale for side in (laid, points[1]))
@@ -109,8 +111,8 @@ class Closeness(Evidence):
         return learnt_listing(self.pairs, np.zeros(len(self.pairs), np.float32), self.present, self.beyond)
 
     def vouched(self) -> Ints:
-        """Return the unrivalled nearest pairs, if far more stand out from the next nearest than by chance."""
-        if merit(self.fields.vector_a[self.present[0], : self.tree.m], self.tree) < 2 * FITTED:
+        """Return the unrivalled nearest pairs, if the points alone show that the clouds are related."""
+        if self.shapes.log_odds <= BEYOND_DOUBT:
             return NO_PAIRS
         return unrivalled(np.column_stack(copy.copy(self)._list()))
 

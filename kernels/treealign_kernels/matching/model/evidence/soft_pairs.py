@@ -20,10 +20,13 @@ from ....arrays import Floats, Ints
 
 TAILS = 8.0  # the degrees of freedom of Student's law. Real errors have heavier tails than Gaussian ones
 LISTED = {2: 8, 3: 10}  # the nearest points that may be a point's partner, in each dimension
-AROUND = 16  # the neighbours that show the density at a point. In a cloud of no more, all points are listed
+ALL_LISTED = 16  # in a cloud of no more points, any may be
+BALL = 8  # the neighbours that show the density at a point
+SLICE = 0.45  # an ellipsoid with this share of the noise's variance is as dense as the noise at its peak
+ELLIPSOID_BIAS = {2: 0.30, 3: 0.36}  # what it adds to ln of the density of points that lie evenly at random
 REACH = 1.8  # standard deviations that a point's list must cover, or else it stays undecided
 SWEEPS = 6  # of belief propagation
-SAMPLE = 500  # points that show the spacing, and the best bandwidth
+SAMPLE = 500  # points that show the spacing
 # The chance beforehand that the smaller cloud is wholly in the other, if their sizes are equal and if not.
 # Clouds that have each lost points seldom end up with one size.
 WHOLE = {True: 0.8, False: 0.3}
@@ -43,33 +46,41 @@ class Cloud:
         from scipy.spatial import KDTree
 
         (self.n, d), self.points, self.distinct, self.counts = points.shape, points, distinct, counts
-        self.tree, self.listed = KDTree(points), self.n if self.n <= AROUND else LISTED[d]
+        self.tree, self.listed = KDTree(points), self.n if self.n <= ALL_LISTED else LISTED[d]
         far = self._neighbours(distinct.data[:SAMPLE])
         self.spacing = float(np.median(far[:, 0]))
-        self.most_noise = (np.median(far[:, : self.listed][:, -1]) / REACH / 1.3) ** 2  # most are decided
-        self.bandwidth = max(
-            (self.spacing * 1.4**k for k in range(-2, 5)), key=lambda h: np.log(_kernel_sum(far, h, d)).sum()
-        )
+        self.most_noise = (np.median(far[:, -1]) / REACH / 1.3) ** 2  # most are decided
         self._log_densities = np.full(self.n, np.nan)
 
     def _neighbours(self, places: Floats) -> Floats:
-        return self.distinct.query(places, range(2, min(AROUND + 1, self.distinct.n) + 1))[0]
+        return self.distinct.query(places, range(2, min(BALL + 1, self.distinct.n) + 1))[0]
 
     def log_strangers(self, which: Ints) -> Floats:
-        """Return ln of the density of the other points at these, which is found when it is first needed.
-
-        It is the mean of two estimates. That from the ball of the k nearest suits clumps, and that from a
-        kernel suits points along a curve or on a surface.
-        """
+        """Return ln of the density of the other points at these, by the ball that holds the nearest few."""
         from scipy.special import digamma
 
         if len(new := np.unique(which[np.isnan(self._log_densities[which])])):
             far, d = self._neighbours(self.points[new]), self.points.shape[1]
-            k = min(AROUND // 2, far.shape[1])
-            ball = np.pi ** (d / 2) / math.gamma(d / 2 + 1) * far[:, k - 1] ** d + 1e-300
-            both = np.exp(digamma(k)) / ball + _kernel_sum(far, self.bandwidth, d)
-            self._log_densities[new] = np.log(both / 2 * self.counts[new] / (self.n - 1))
+            volume = _ball(d) * far[:, -1] ** d + 1e-300
+            self._log_densities[new] = digamma(far.shape[1]) + np.log(
+                self.counts[new] / volume / (self.n - 1)
+            )
         return self._log_densities[which]
+
+    def flatness(self, places: Floats, noise: float) -> Floats:
+        """Return ln of how much denser than `log_strangers` the points near these places really lie.
+
+        Points on a curve or a surface fill only a slice of the ball, and any other sample of that shape lies
+        in the slice too. So the ball is replaced by the neighbours' ellipsoid, thickened by the noise.
+        """
+        d, which = places.shape[1], self.tree.query(places)[1]
+        count = min(4 * d - 2, self.distinct.n - 1)
+        around = self.distinct.data[self.distinct.query(self.points[which], count + 1)[1]]
+        around = around - around.mean(1, keepdims=True)
+        variances = np.linalg.eigvalsh(around.swapaxes(1, 2) @ around / count).clip(noise * SLICE)
+        volume = _ball(d) * np.sqrt((d + 2) * variances).prod(1)
+        density = np.log(count * self.counts[which] / volume / (self.n - 1)) - ELLIPSOID_BIAS[d]
+        return density - self.log_strangers(which)
 
     def near(self, places: Floats, variances: Floats, wanted: np.ndarray) -> "Near":
         """List the possible partners of the `wanted` places. `variances` include the partners' noise."""
@@ -82,8 +93,9 @@ class Cloud:
         return Near(cols, far**2, logs, decided)
 
 
-def _kernel_sum(distances: Floats, bandwidth: float, d: int) -> Floats:
-    return np.exp(log_density(distances**2, bandwidth**2, d)).sum(1) + 1e-300
+def _ball(d: int) -> float:
+    """Return the volume of the ball of radius 1."""
+    return math.pi ** (d / 2) / math.gamma(d / 2 + 1)
 
 
 class Near(NamedTuple):
@@ -103,8 +115,17 @@ def pair_softly(near: Near, share: Floats, counts: Ints, n_b: int) -> tuple[Floa
     from scipy.special import entr, gammaln
 
     layouts, n_a = near.decided.shape
-    m = np.minimum(share * n_a, n_b)
-    odds = (m + 1) / ((n_a - m + 0.5) * (n_b - m + 0.5))
+    m, most, whole = (
+        np.minimum(share * n_a, n_b),
+        np.minimum(counts, n_b),
+        WHOLE[n_a == n_b] * (counts == n_a),
+    )
+
+    def log_size(m: Floats) -> Floats:
+        """ln P(m). Beliefs never quite add up to a whole, so its chance fades over about half a pair."""
+        return np.log((1 - whole) / (most + 1) + whole * np.exp(2 * np.minimum(m - most, 0)))
+
+    odds = (m + 1) / ((n_a - m + 0.5) * (n_b - m + 0.5)) * np.exp(log_size(m) - log_size(m - 1))
     weights = np.exp(near.log_ratios.clip(max=25)) * (odds[:, None] * near.decided)[..., None]
     cols = near.cols + n_b * np.arange(layouts)[:, None, None]
     if n_b > cols[0].size:  # a large cloud's other points need no room
@@ -124,7 +145,6 @@ def pair_softly(near: Near, share: Floats, counts: Ints, n_b: int) -> tuple[Floa
     by_pair = (
         beliefs * (near.log_ratios + entr(1 - taken) / taken) + entr(beliefs) - entr((1 - beliefs).clip(0))
     )
-    m, most, whole = mass.sum(1), np.minimum(counts, n_b), WHOLE[n_a == n_b] * (counts == n_a)
+    m = mass.sum(1)
     matchings = sum(gammaln(n + 1) - gammaln(n - m + 1) for n in (counts, n_b)) - gammaln(m + 1)
-    size = np.log((1 - whole) / (most + 1) + whole * np.exp(2 * (m - most)))
-    return beliefs, by_pair.sum((1, 2)) + entr((1 - mass).clip(0)).sum(1) - matchings + size
+    return beliefs, by_pair.sum((1, 2)) + entr((1 - mass).clip(0)).sum(1) - matchings + log_size(m)
