@@ -141,13 +141,11 @@ def _graph(points: np.ndarray, edges: bool) -> csr_array:
 
 def _measured(a: Any, b: Any, truth: dict[Any, Any], whole: bool, **options: Any) -> Found:
     """Unless the truth is `whole`, only the vertices that it lists are judged."""
-    global LAST
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         started = time.process_time()
         result = ta.align(a, b, threads=1, **options)
         seconds = time.process_time() - started
-        LAST = result
     sure = [i for i, chance in result.probability.items() if chance >= SURE and (whole or i in truth)]
     return Found(
         float(np.mean([result.mapping.get(i) == j for i, j in truth.items()] or np.nan)),

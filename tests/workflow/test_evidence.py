@@ -17,7 +17,8 @@ from treealign.pairs.evidence import spelling
 from treealign.pairs.evidence.plain_text import plain_texts
 from treealign_kernels.graph.graph import Graph
 from treealign_kernels.matching.model.evidence.cosines import sparse_cosines
-from treealign_kernels.matching.model.evidence.frames import FITTED, find_frame, robust_frame
+from treealign_kernels.matching.model.evidence.frames import robust_frame
+from treealign_kernels.matching.model.evidence.layouts import Shapes
 from treealign_kernels.matching.model.evidence.regression import Clue, Regression
 
 N = 300
@@ -185,9 +186,10 @@ def test_a_frame_is_found_without_any_pair(dimension, part):
     rng = np.random.default_rng(0)
     points, linear = rng.random((1000, dimension)), 40 * rotation(dimension, 1)
     seen = (points + rng.normal(0, 0.002, points.shape))[rng.random(1000) < 0.9] @ linear + 7
-    frame, merit = find_frame(points[(points < part).all(1)], seen)
-    assert frame.linear == pytest.approx(linear, abs=0.3) and merit > 2 * FITTED
-    assert find_frame(rng.random((1000, dimension)), seen)[1] < FITTED
+    ours = points[(points < part).all(1)]
+    shapes = Shapes(ours, seen)
+    assert shapes.places(0) == pytest.approx(ours @ linear + 7, abs=0.3) and shapes.log_odds > 20
+    assert Shapes(rng.random((200, dimension)), seen).log_odds < 3
 
 
 def test_a_frame_is_fitted_though_a_third_of_the_pairs_are_wrong():
@@ -205,7 +207,7 @@ def test_positions_in_another_frame_and_the_transform_between_them():
     ours, theirs = dict(zip("xy", points.T, strict=True)), dict(zip("XY", seen.T, strict=True))
     result = aligned(ours, theirs, position=["x", "y"])
     found = result.transform
-    assert recall(result) > 0.97 and result.significant and found["mirrored"]
+    assert recall(result) > 0.97 and result.significant and found["mirrored"] and not found["bend"]
     assert [found["degrees"], found["scale"], *found["shift"]] == pytest.approx([130, 3, 10, -20], rel=0.01)
     assert np.array(found["matrix"]) == pytest.approx(matrix, abs=0.02)
     with pytest.warns(Notice, match=r"position=\['x,X', 'y,Y'\]"):

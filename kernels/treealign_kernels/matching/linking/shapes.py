@@ -17,6 +17,7 @@ from ..model.evidence.evidence import NEVER, NO_PAIRS, Evidence, pair_codes
 from ..model.evidence.layouts import Shapes
 from ..model.evidence.overlay import Said
 from ..model.evidence.positions import Closeness
+from ..model.evidence.proximity import follows_from
 from ..model.fit import MOST_LEARNT, first_fit
 from ..model.problem import Problem
 from ..model.score import score
@@ -24,6 +25,9 @@ from ..verdict import Verdict
 from .stages import NEGLIGIBLE, TURNS, link
 
 NEEDED = 3.0  # ln of the odds from which two clouds count as related
+FIXED = 0.95  # the share of the edges kept, from which noise in the positions has not changed them
+AS_MANY = 0.8  # of the pairs that the rounds expect right; they overrate those by about as much
+FOLDS = 5  # so that the other sources learn from most of the pairs, but never from the one that they judge
 TIE = 0.02  # the chance of the other layouts, from which they replace the rivals that the edges found
 LEAST_CHANCE = 0.003  # a layout with less gets no share
 
@@ -36,6 +40,8 @@ def link_with_shapes(problem: Problem, settings: Settings) -> tuple[Answer, Verd
     alone = link(replace(problem, evidence=others), settings)
     pairs = _pairs_of(alone[0].believed) if alone else NO_PAIRS
     answer, verdict = _by_shapes(problem, position, np.vstack((problem.seeds, pairs)), settings)
+    if alone and position.as_given and not verdict.significant:
+        return link(problem, settings)
     if not alone or not alone[1].significant:
         return answer, verdict
     if verdict.significant and answer.confidence > 2 * alone[0].confidence:
@@ -81,6 +87,22 @@ def _by_shapes(
     return answer, Verdict(significant, odds - NEEDED, (), reason)
 
 
+def in_place_of(answer: Answer, settings: Settings) -> tuple[Answer, Verdict] | None:
+    """Return the answer from the positions, if the edges were made from them and pair hardly more vertices.
+
+    The rounds count such edges as further proof, which makes them both surer and less often right. Edges
+    that are nearly all kept are no such thing: they are bonds, or a mesh that moved with its points.
+    """
+    problem, position = answer.problem, _position(answer.problem.evidence)
+    if not position or not all(map(np.all, position.present)) or problem.kinds.typed:
+        return None
+    if answer.score.keeps.min() > FIXED or not all(map(follows_from, problem.graphs, position.points)):
+        return None
+    linked = link_with_shapes(problem, settings)
+    enough = linked and linked[1].significant and linked[0].confidence > AS_MANY * answer.confidence
+    return linked if enough else None
+
+
 def share_among_frames(answers: list[Answer], _: Settings) -> list[Answer]:
     """Share the beliefs of an answer from the edges with the other layouts that fit about as well.
 
@@ -93,7 +115,7 @@ def share_among_frames(answers: list[Answer], _: Settings) -> list[Answer]:
     problem, shapes = best.problem, position.shapes
     if len(likely := np.flatnonzero(shapes.chances > LEAST_CHANCE)) < 2:
         return answers
-    layouts = [_with_seeds(_beliefs(position, shapes, k, None), problem.seeds) for k in likely]
+    layouts = [_with_seeds(_beliefs(position, shapes, k, None), problem.seeds) for k in likely.tolist()]
     matchings = [beliefs.matching(*problem.sizes) for beliefs in layouts]
     agreed = [best.probability[partner == best.partner].sum() for partner in matchings]
     if len(problem.seeds) or len(problem.forbidden) or 2 * max(agreed) < best.confidence:
@@ -120,19 +142,22 @@ def _position(evidence: Sequence[Evidence]) -> Closeness | None:
 
 
 def _pairs_of(partner: Indices) -> Ints:
-    return np.column_stack((np.arange(len(partner)), partner))[partner >= 0]
+    rows = np.flatnonzero(partner >= 0)
+    return np.column_stack((rows, partner[rows].astype(np.int64)))
 
 
 def _said(problem: Problem, position: Closeness, others: Sequence[Evidence], believed: Ints) -> Said:
-    """Each half of the vertices is judged by a fit to the believed pairs of the other half."""
+    """Each fold of the vertices is judged by a fit to the believed pairs of the other folds."""
     seeds, believed = problem.seeds, believed[:: len(believed) // MOST_LEARNT + 1]
-    halves = [[source.refit(*believed[believed[:, 0] % 2 != k].T) for source in others] for k in (0, 1)]
+    fits = [
+        [source.refit(*believed[believed[:, 0] % FOLDS != k].T) for source in others] for k in range(FOLDS)
+    ]
 
     def said(ours: Ints, theirs: Ints) -> Floats:
         rows, cols, logs = position.placed[0][ours], position.placed[1][theirs], np.zeros(len(ours))
-        for k, sources in enumerate(halves):
-            half = rows % 2 == k
-            logs[half] = sum(source.log_ratios(rows[half], cols[half]) for source in sources)
+        for k, sources in enumerate(fits):
+            fold = rows % FOLDS == k
+            logs[fold] = sum(source.log_ratios(rows[fold], cols[fold]) for source in sources)
         codes, taken = pair_codes(rows, cols), np.isin(rows, seeds[:, 0]) | np.isin(cols, seeds[:, 1])
         logs[taken & ~np.isin(codes, pair_codes(*seeds.T))] = NEVER
         logs[np.isin(codes, pair_codes(*problem.forbidden.T))] = NEVER

@@ -40,8 +40,8 @@ def position_source(sides: Sequence[Coordinates]) -> tuple[Positions, list[Float
                 readings.insert(0 if nearby else 1, reading)
     best = readings[0]
     if len(readings) > 1:
-        first, other = (max(_log_odds(reading), 0) for reading in readings[:2])
-        best = readings[other > CLEARLY[0] + CLEARLY[1] * first]
+        first, second = (max(_log_odds(reading), 0) for reading in readings[:2])
+        best = readings[second > CLEARLY[0] + CLEARLY[1] * first]
     return Positions(NAME, best), best
 
 

@@ -31,9 +31,9 @@ HOPELESS, SETTLED = 30.0, 0.03  # tempered nats: behind the best, and gained in 
 # each other from the share VARIANT.
 SAME_PLACE, SAME_LAYOUT, VARIANT = 0.3, 0.8, 0.25
 MIRRORED = 0.02  # the chance of a reflection. It only decides for shapes that are nearly symmetric
-# Of the other chance, a third each is for any turn, for none within TILT radians, and for the frame as given
-# within DRIFT radii. In each dimension, the last two have so many times the density of the first.
-TILT, DRIFT, UPRIGHT, AS_GIVEN = 0.3, 0.1, {2: 8.0, 3: 150.0}, {2: 3e3, 3: 4e5}
+# In each dimension, a frame that is upright within TILT radians is UPRIGHT times likelier than another: too
+# little to make one image of a symmetric shape sure. The given one, within DRIFT radii, is AS_GIVEN times.
+TILT, DRIFT, UPRIGHT, AS_GIVEN = 0.3, 0.1, {2: 4.0, 3: 20.0}, {2: 3e3, 3: 4e5}
 # Chance pairs do not gain all the `flatness`, since they must also be one to one. In unrelated samples of
 # curves, surfaces and slabs, they gain so many nats less.
 UNGAINED = 0.4
@@ -90,6 +90,12 @@ class Shapes:
     def has_frame(self) -> bool:
         """Whether the best layout is likelier than none, if only because the clouds have one shape."""
         return bool((self.layouts.evidence + self._log_prior(self.layouts)).max() > 0)
+
+    @property
+    def is_near_given(self) -> bool:
+        return bool(
+            np.median(np.linalg.norm(self.layouts.places[0] - self.given[self.sample], axis=1)) < DRIFT
+        )
 
     @property
     def log_odds(self) -> float:
@@ -150,7 +156,7 @@ class Shapes:
         return self.overlay.begin(frames, np.array(min(HELD / len(self.sample), 1)), WHOLE_NOISE)
 
     def _add_images(self, ours: Floats, theirs: Floats) -> None:
-        """Begin from the best layout under each symmetry of a cloud, since the search may have missed some."""
+        """Begin from the best layout under each symmetry of a cloud. The search may have missed some."""
         best, self.images = self.layouts.frames.at(0), max(len(ours), len(theirs))
         if self.images:
             images = Frame(best.linear @ theirs, best.shift @ theirs)
@@ -214,7 +220,7 @@ class Shapes:
         drift = ((layouts.places - self.given[self.sample]).clip(-1e9, 1e9) ** 2).sum(2).mean(1)
         upright = UPRIGHT[d] / np.where(mirrored, d, 1) * np.exp(-squared_angle / (2 * TILT**2))
         unmoved = as_given * AS_GIVEN[d] * ~mirrored * np.exp(-d * drift / (2 * DRIFT**2))
-        return np.log(np.where(mirrored, MIRRORED, 1 - MIRRORED) * (1 + upright + unmoved) / 3)
+        return np.log(np.where(mirrored, MIRRORED, 1 - MIRRORED) * (1 + upright + unmoved) / 2)
 
 
 def _stacked(frame: Frame) -> Frame:

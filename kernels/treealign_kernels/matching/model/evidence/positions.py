@@ -50,14 +50,15 @@ class Closeness(Evidence):
         self.placed = [np.flatnonzero(present) for present in self.present]  # the vertices of `shapes`
         ours, theirs = (side[rows] for side, rows in zip(points, self.placed, strict=True))
         self.shapes, laid = Shapes(ours, theirs), np.nan_to_num(points[0])
-        if self.shapes.has_frame or not _overlap(ours, theirs):
+        self.as_given = _stay_as_given(self.shapes, ours, theirs)  # so no frame was chosen to suit the pairs
+        if not self.as_given:
             laid[self.placed[0]] = self.shapes.places(0)
         scale = SPACING / self.shapes.spacing
         laid, scaled = (np.nan_to_num(side - np.median(theirs, 0)) * scale for side in (laid, points[1]))
         self.points, self.tree = [np.nan_to_num(points[0]), scaled], KDTree(scaled[self.placed[1]])
         self.strangers = _distances_within(self.tree, KDTree(rng.permutation(self.tree.data)[:SAMPLE]))
-        ours, theirs = (np.unique(side, axis=0, return_inverse=True)[1] for side in self.points)
-        codes = [np.where(self.present[0], ours, -1), np.where(self.present[1], theirs + len(ours), -1)]
+        one, other = (np.unique(side, axis=0, return_inverse=True)[1] for side in self.points)
+        codes = [np.where(self.present[0], one, -1), np.where(self.present[1], other + len(one), -1)]
         self.first = self.fields = one_field(
             codes, (laid.clip(-FAR, FAR), self.points[1])
         )  # no two codes are equal
@@ -84,7 +85,7 @@ class Closeness(Evidence):
     def among(self, pairs: Ints) -> Ints:
         """Return the pairs that have both positions, in the numbering of `shapes`."""
         pairs = pairs[self.present[0][pairs[:, 0]] & self.present[1][pairs[:, 1]]]
-        return np.column_stack(list(map(np.searchsorted, self.placed, pairs.T)))
+        return np.column_stack([np.searchsorted(self.placed[k], pairs[:, k]) for k in (0, 1)])
 
     def _laid_by(self, rows: Whole, cols: Whole) -> Fields:
         """Lay A on B by these pairs, unless the first layout already puts them as close."""
@@ -135,6 +136,13 @@ class Closeness(Evidence):
         self.fields = self.fields._replace(apart=np.log(ratios)[None].astype(np.float32))
         nearer = self.strangers[::-1].cumsum()[::-1] * self.tree.n  # vertices, up to each distance
         self.beyond = float(np.clip(law[nearer > NEAREST].sum(), 1e-6, 1))
+
+
+def _stay_as_given(shapes: Shapes, ours: Floats, theirs: Floats) -> bool:
+    """Whether the points pair nothing alone, and show no other frame than the given one."""
+    if shapes.has_frame:
+        return shapes.log_odds <= 0 and shapes.is_near_given
+    return _overlap(ours, theirs)
 
 
 def _overlap(ours: Floats, theirs: Floats) -> bool:
