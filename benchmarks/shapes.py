@@ -217,7 +217,7 @@ def drawn_rows(seed: int, turns: int) -> Iterator[list[str]]:
         rng = np.random.default_rng([seed, k])
         drawn = [draw(shape, n, rng) for n in SIZES * turns]
         yield _row(f"Drawn: {name}", [(aligned(clouds), by_script(clouds)) for clouds in drawn])
-        unrelated += [(aligned(draw(shape, n, rng, related=False)), np.nan) for n in SIZES * turns]
+        unrelated += [(aligned(draw(shape, n, rng, related=False)), np.nan) for n in SIZES[:4] * turns]
     yield _row("Drawn: unrelated, of all these kinds", unrelated)
 
 

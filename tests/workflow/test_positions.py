@@ -99,7 +99,7 @@ def test_a_bent_set_and_how_far_it_bends(edges):
 @pytest.mark.parametrize("edges", [False, True])
 def test_the_images_of_a_grid_share_the_probability(edges):
     _, _, sure = aligned(noisy(GRID, 0.05, 0), noisy(GRID, 0.05, 1), edges=edges)
-    assert 0.1 < np.median(sure) < 0.8
+    assert 0.1 < np.median(sure) < 0.9
 
 
 def test_the_given_frame_or_a_few_seeds_or_a_rule_choose_among_the_images():

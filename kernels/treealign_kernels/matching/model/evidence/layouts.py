@@ -179,6 +179,8 @@ class Shapes:
             hope = (hope - hope.max()) / self._temperatures(hope) + self._log_prior(layouts) / 2
             order, most = np.argsort(-hope), max(self.count * KEPT**cut, FEWEST, LAST_WORK / n) + self.images
             kept = self._distinct_layouts(layouts, order[hope[order] > hope.max() - HOPELESS], most)
+            if layouts.front[kept[0]] < n:  # the leader may yet fail to spread, so the best whole one stays
+                kept = np.union1d(kept, order[layouts.front[order] == n][:1])
             layouts = layouts.at(kept)
             if layouts.front.min() == n and abs(rise[kept]).max() < SETTLED + 0.002 * evidence.max() / heat:
                 break

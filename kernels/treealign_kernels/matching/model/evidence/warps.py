@@ -24,6 +24,8 @@ FIRST_BEND, USUAL_BEND, MOST_BEND = 0.2, 0.1, 0.4
 STRETCH = 0.1  # the variance of a linear coefficient, as a share of a mode's
 REFITS = 5  # of a warp to given pairs, after which its weights and its bend have settled
 PAYS = 4.0  # nats by which a warp must predict given pairs better than a frame. Noise gains under 2
+# With MANY pairs, a warp is tried only if the gaps of AROUND neighbours agree by ALIKE standard errors.
+MANY, AROUND, ALIKE = 200, 8, 2.0
 BLOCK = 10_000  # points that are moved at once
 
 
@@ -120,7 +122,7 @@ def lay(ours: Floats, theirs: Floats) -> Laid:
     unit, their_unit = unit_frame(ours), unit_frame(theirs)
     x, y = unit(ours), their_unit(theirs)
     spare = 1 - (d * (d + 1) / 2 + 1) / (n * d)  # the share of the coordinates that the frame leaves free
-    if spare < 0.5:
+    if spare < 0.5 or (n > MANY and _likeness_of_gaps(x, theirs - frame(ours)) < ALIKE):
         return Laid(frame, None, frame(ours))
     rigid = squares = ((their_unit(frame(ours)) - y) ** 2).sum(1) / spare**2 + 1e-12
     features, bend = Features(x), np.array([FIRST_BEND**2])
@@ -138,3 +140,12 @@ def lay(ours: Floats, theirs: Floats) -> Laid:
         return their_unit.undone(features.moved(unit(points), warp.frames.at(0), warp.coefficients[0]))
 
     return Laid(frame, bent, their_unit.undone(warp.places[0]))
+
+
+def _likeness_of_gaps(points: Floats, gaps: Floats) -> float:
+    """Return by how many standard errors the gaps point the way that their neighbours' do."""
+    from scipy.spatial import KDTree
+
+    gaps = gaps * robust_weights((gaps**2).sum(1))[:, None]
+    products = (gaps * gaps[KDTree(points).query(points, range(2, AROUND + 2))[1]].sum(1)).sum(1)
+    return float(products.sum() / np.sqrt(2 * products @ products + 1e-300))
