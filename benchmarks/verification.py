@@ -22,6 +22,7 @@ import numpy as np
 import pandas as pd
 
 import records
+import shapes
 from changes import CHANGES
 from families import RANDOM, REPEATING, SYMMETRIC, Family, Generator
 from thresholds import THRESHOLDS
@@ -36,6 +37,7 @@ SIZES = {
     "copies": (150, 600, 2500),
     "verdicts": (60, 120, 250),
     "records": (40, 150, 600),
+    "shapes": (12, 40, 120, 300),
 }
 NEAR_COPIES = (
     "one edge moved",
@@ -203,6 +205,27 @@ def check_records(seed: int, kind: str, turn: int) -> list[Finding]:
     return findings
 
 
+def check_shapes(seed: int, name: str, turn: int) -> list[Finding]:
+    """Align two views of one set of points, and two unrelated samples of one shape."""
+    findings = []
+    for related in (False, True):
+        rng = stream(seed, "shapes", name, turn, related)
+        n, family = int(rng.choice(SIZES["shapes"])), f"points, {name}"
+        found = shapes.aligned(clouds := shapes.draw(shapes.SHAPES[name], n, rng, related))
+        what = f"turn {turn}, n = {n}"
+        findings.append(Finding(SURE_AND_WRONG, family, found.sure, found.sure_and_wrong, what))
+        if not related:
+            findings.append(_finding(FALSE_ALARM, "points", found.significant, f"{name}, {what}"))
+            continue
+        plain, what = shapes.by_script(clouds), f"{what}: {found.right:.2f} right"
+        findings.append(
+            _finding(BEATEN, family, plain > found.right + COSTLY, f"{what}, the script {plain:.2f}")
+        )
+        if found.right > SOLVED:
+            findings.append(_finding(MISSED, family, not found.significant, what))
+    return findings
+
+
 def _is_sparse(family: Family) -> bool:
     return family.scale == 1
 
@@ -213,6 +236,7 @@ CHECKS: dict[str, tuple[Callable[[int, str, int], list[Finding]], list[str], int
     "copies": (check_copies, [name for name, family in FAMILIES.items() if _is_sparse(family)], 1),
     "thresholds": (check_threshold, list(THRESHOLDS), 2),
     "records": (check_records, list(records.KINDS), 34),
+    "shapes": (check_shapes, list(shapes.SHAPES), 8),
     "verdicts": (check_verdicts, list(RANDOM), 34),  # so that one false alarm in a family is under 3%
 }
 

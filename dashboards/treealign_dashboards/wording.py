@@ -36,10 +36,11 @@ def most_telling(worths: Mapping[str, float]) -> list[str]:
 
 def transform_in_words(transform: Mapping[str, Any]) -> str:
     shift = ", ".join(f"{value:.6g}" for value in transform["shift"])
+    bent = f", and bent by about {transform['bend']:.3g}" if transform.get("bend") else ""
     return (
         f"B is A {'mirrored, ' * transform['mirrored']}turned by {round(transform['degrees'], 1) + 0:.1f} "
         "degrees, scaled by "
-        f"{transform['scale']:.4g} and shifted by ({shift}); partners then lie about "
+        f"{transform['scale']:.4g} and shifted by ({shift}){bent}; partners then lie about "
         f"{transform['error']:.3g} apart"
     )
 

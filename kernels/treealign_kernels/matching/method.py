@@ -24,7 +24,7 @@ from .model.evidence.attributes import Attribute
 from .model.evidence.conversions import Categories, Measurements, have_other_units
 from .model.evidence.cosines import sparse_cosines
 from .model.evidence.evidence import NO_PAIRS, pair_codes
-from .model.evidence.frames import clearly_better, find_frame, robust_frame
+from .model.evidence.layouts import Shapes
 from .model.evidence.nearest import nearest_points
 from .model.evidence.positions import Positions
 from .model.evidence.prevalence import Prevalences
@@ -32,6 +32,7 @@ from .model.evidence.regression import Clue
 from .model.evidence.rules import Rule
 from .model.evidence.serials import is_serial
 from .model.evidence.similarity import SCORE_NATS, Similarities
+from .model.evidence.warps import lay
 from .model.fit import PARTNERED, first_fit, kept_kinds
 from .model.priors import prior_of
 from .model.problem import Earlier, Given, Source, density, pose
@@ -70,25 +71,24 @@ __all__ = [
     "Positions",
     "Prevalences",
     "Rule",
+    "Shapes",
     "Similarities",
     "Source",
     "Verdict",
-    "clearly_better",
     "compile_blocks",
     "compile_kernels",
     "compile_leaps",
     "density",
     "differing_parts",
-    "find_frame",
     "have_other_units",
     "is_serial",
     "joined",
+    "lay",
     "match",
     "matrix_memory",
     "memory_needed",
     "nearest_points",
     "pair_codes",
-    "robust_frame",
     "scores_of",
     "sparse_cosines",
     "terms_of",

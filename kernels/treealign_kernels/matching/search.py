@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from .answer import Answer, Settings, nobody_alone
 from .journal import Journal
-from .linking.stages import doubt_near_misses, link
+from .linking.shapes import has_frame, in_place_of, link_with_shapes, share_among_frames
+from .linking.stages import doubt_near_misses
 from .model.beliefs import NO_BELIEFS
 from .model.fit import first_fit
 from .model.problem import Problem
@@ -36,6 +37,7 @@ SWITCHES = (
     "all-pairs",
     "fuse",
     "swaps",
+    "frames",
     "near-misses",
     "link",
     "climb",
@@ -69,35 +71,45 @@ class Search:
         self.problem, self.settings, self.without, self.journal = problem, settings, without, journal
         self.null_runs = NullRuns(self.refined)
         self.best: Judged | None = None
+        # This start stands in for one, where an answer came from none.
+        self.known = KnownPairs(View(problem, problem.evidence, settings.rng), settings.effort)
 
     def run(self) -> Judged:
         """Try harder until an answer is significant, or else keep the one that chance explains least."""
         problem, settings = self.problem, self.settings
-        known = KnownPairs(View(problem, problem.evidence, settings.rng), settings.effort)
         grown = list[Answer]()
         if problem.earlier and problem.earlier.matchings and problem.has_edges:
             grown = from_earlier(problem, self.journal.begin("start: earlier result", settings))
             self.journal.end(grown[0])
             if not problem.earlier.afresh:
-                self.best = Judged(known, grown, JUDGED_EARLIER)
-                return self._through(self._finishing(known, ("sift", "fuse", "swaps", "near-misses")))
+                self.best = Judged(self.known, grown, JUDGED_EARLIER)
+                return self._through(self._finishing(self.known, ("sift", "fuse", "swaps", "near-misses")))
             grown = list(filter(is_found_again, grown))  # the others have faded, or the seeds overturned them
         for start in starts_for(problem, settings, self.without) if problem.has_edges else ():
             if self._is_worth_trying(start):
                 self._try(start)
         if not (self.best and self.best.verdict.significant) and grown:
-            self.best = Judged(known, self.best.answers if self.best else [], JUDGED_EARLIER)
-        if self.best and self.best.verdict.significant:
-            self.best = self.best._replace(answers=pooled(self.best.answers, grown))
-            return self._through(self._finishing(self.best.start, SWITCHES))
-        if "link" not in self.without and (linked := link(problem, self.journal.begin("link", settings))):
+            self.best = Judged(self.known, self.best.answers if self.best else [], JUDGED_EARLIER)
+        if not (self.best and self.best.verdict.significant):
+            return self._by_evidence()
+        self.best = self.best._replace(answers=pooled(self.best.answers, grown))
+        if "link" not in self.without and (linked := in_place_of(self.best.answers[0], settings)):
+            return Judged(self.known, [linked[0]], linked[1])
+        return self._through(self._finishing(self.best.start, SWITCHES))
+
+    def _by_evidence(self) -> Judged:
+        """The edges have shown nothing. Link the evidence by itself, and keep the better of the two answers."""
+        problem, settings = self.problem, self.journal.begin("link", self.settings)
+        if "link" not in self.without and (linked := link_with_shapes(problem, settings)):
             self.journal.end(linked[0])
-            judged = Judged(known, [linked[0]], linked[1])
-            self.best = max(self.best or judged, judged, key=Judged.merit)
-        if not self.best:
-            nothing = Answer(problem, NO_BELIEFS, nobody_alone(problem), first_fit(problem, (), settings.rng))
-            return Judged(known, [nothing], judge(run_of(nothing)) if problem.has_edges else NOTHING_TO_GO_BY)
-        return self.best
+            judged = Judged(self.known, [linked[0]], linked[1])
+            self.best = judged if has_frame(problem) else max(self.best or judged, judged, key=Judged.merit)
+        if self.best:
+            return self.best
+        nothing = Answer(problem, NO_BELIEFS, nobody_alone(problem), first_fit(problem, (), settings.rng))
+        return Judged(
+            self.known, [nothing], judge(run_of(nothing)) if problem.has_edges else NOTHING_TO_GO_BY
+        )
 
     def _is_worth_trying(self, start: Start) -> bool:
         """After a significant answer or an exact one, only a quick start with other evidence can do better.
@@ -145,6 +157,7 @@ class Search:
             "all-pairs": partial(_each, finish_on_all_pairs),
             "fuse": fuse,
             "swaps": partial(_each, sample_swaps),
+            "frames": share_among_frames,
             "near-misses": doubt_near_misses,
         }
         return {name: stage for name, stage in stages.items() if name in wanted and name not in self.without}

@@ -154,8 +154,8 @@ class Alignment:
     def transform(self) -> dict[str, Any]:
         """With `position`, this is the fitted map between the two frames: b ≈ `matrix` @ a + `shift`.
 
-        It also has the map's `scale`, its rotation in `degrees`, whether it is `mirrored`, and the median
-        `error`.
+        It also has the map's `scale`, its rotation in `degrees`, and whether it is `mirrored`. `bend` is how
+        far a smooth warp moves the median point from there, or 0 if none pays; `error` is the gap then left.
         """
         return dict(self._record.transform)
 
