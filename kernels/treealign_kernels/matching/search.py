@@ -98,7 +98,7 @@ class Search:
         return self._through(self._finishing(self.best.start, SWITCHES))
 
     def _by_evidence(self) -> Judged:
-        """The edges have shown nothing. Link the evidence by itself, and keep the better of the two answers."""
+        """The edges have shown nothing. Link the evidence by itself, and keep the better answer."""
         problem, settings = self.problem, self.journal.begin("link", self.settings)
         if "link" not in self.without and (linked := link_with_shapes(problem, settings)):
             self.journal.end(linked[0])
