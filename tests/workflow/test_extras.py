@@ -64,7 +64,12 @@ def test_each_extra_reaches_the_aligners_that_take_it(client, tmp_path, caplog):
         (
             "matching",
             {"use": ["weights"], "aligner": "tree", "known": 0.1},
-            "the weights, nor the known pairs",
+            "does not take the weights(?!, nor)",
+        ),
+        (
+            "matching",
+            {"use": ["types"], "aligner": lambda a, b: {}, "known": 0.1},
+            "types, nor the known pairs",
         ),
         ("alignment", {"depth": 2}, "attributes are left out; to use them, write use = .* in .matching."),
     ],
