@@ -51,7 +51,10 @@ def test_scores_match_the_authors_program():
 
 @pytest.mark.slow
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="these are x86 CPUs")
-@pytest.mark.parametrize(("cpu", "packed"), [("haswell", r"vfmadd\d+pd.*ymm"), ("generic", r"\bmulpd")])
+@pytest.mark.parametrize(
+    ("cpu", "packed"),
+    [("haswell", r"vfmadd\d+pd.*ymm"), pytest.param("generic", r"\bmulpd", marks=pytest.mark.thorough)],
+)
 def test_other_cpus_are_right_and_vectorised(cpu, packed, tmp_path):
     """The schedules are made here, so that only the kernel with vectors in it is compiled again."""
     script = (

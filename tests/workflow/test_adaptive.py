@@ -59,7 +59,13 @@ def test_s_is_refined_around_each_crossover(client, tmp_path):
     assert 0.7 < ta.analysis.tree_threshold(results["tree"]).s_c.item() < 0.82
 
 
-@pytest.mark.parametrize("spec", [PRECISE, BOUNDARY | {"tree": BOUNDARY["tree"] | {"samples": 3000}}])
+@pytest.mark.parametrize(
+    "spec",
+    [
+        PRECISE,
+        pytest.param(BOUNDARY | {"tree": BOUNDARY["tree"] | {"samples": 3000}}, marks=pytest.mark.thorough),
+    ],
+)
 def test_stopping_after_every_stage_changes_nothing(spec, client, tmp_path, monkeypatch):
     ta.run_sweep(spec, tmp_path / "whole.zarr", client)
     run, stops = Execution.run, 0

@@ -103,7 +103,7 @@ def test_a_killed_worker_costs_nothing(begun, held_sweep, hold, tmp_path):
     assert_same_results(held_sweep[1], tmp_path / "s.zarr")
 
 
-@pytest.mark.parametrize("how", ["Ctrl-C", "SIGTERM"])
+@pytest.mark.parametrize("how", ["Ctrl-C", pytest.param("SIGTERM", marks=pytest.mark.thorough)])
 def test_a_signal_saves_and_cleans_up(how, begun, resumes, tmp_path):
     driver = begun("--workers", 1)
     os.killpg(driver.process.pid, signal.SIGINT) if how == "Ctrl-C" else driver.process.terminate()
@@ -253,7 +253,11 @@ def test_a_full_disk(held_sweep, hold, resumes, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("fault", "error"), [("raise", "ZeroDivisionError: bad luck"), ("gorge", "KilledWorker")]
+    ("fault", "error"),
+    [
+        ("raise", "ZeroDivisionError: bad luck"),
+        pytest.param("gorge", "KilledWorker", marks=pytest.mark.thorough),
+    ],
 )
 def test_a_failing_run_is_recorded_and_the_rest_go_on(fault, error, scheduler, spawn, tmp_path, monkeypatch):
     model = ta.ensemble(
@@ -339,6 +343,7 @@ def test_own_code_is_not_sent_to_another_python(scheduler, spawn, tmp_path, monk
         assert ta.run_sweep(installed, tmp_path / "s.zarr", client)["matching"].overlap.notnull().all()
 
 
+@pytest.mark.thorough
 def test_a_sweep_runs_inside_a_pool(spawn, tmp_path):
     (tmp_path / "script.py").write_text(IN_A_POOL)
     driver = spawn("python", "script.py", cwd=tmp_path)

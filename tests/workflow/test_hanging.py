@@ -59,7 +59,7 @@ def test_a_timeout_fails_only_the_run_that_hangs(client, tmp_path):
     wait_for(lambda: not any(map(is_running, pids)), 30)
 
 
-@pytest.mark.parametrize("where", ["--workers", "--scheduler"])
+@pytest.mark.parametrize("where", [pytest.param("--workers", marks=pytest.mark.thorough), "--scheduler"])
 def test_ctrl_c_ends_a_timed_run_that_holds_the_interpreters_lock(where, client, spawn, tmp_path):
     (tmp_path / "busy.py").write_text(BUSY.format(note=str(tmp_path / "pid")))
     (tmp_path / "s.toml").write_text(
@@ -126,6 +126,7 @@ def is_running(pid):
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
 
 
+@pytest.mark.thorough
 def test_a_timeout_changes_no_result_in_any_table(client, tmp_path):
     tables = {"alignment": TABLE | {"depth": 3}, "tree": {"lam": 1.5, "s": 0.8, "depth": 3, "samples": 50}}
     timed = ta.run_sweep(

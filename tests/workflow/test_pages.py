@@ -71,7 +71,12 @@ def test_the_live_page_follows_a_sweep(page, spawn, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("where", "refused"), [("--workers", False), ("--scheduler", True), ("--cluster", False)]
+    ("where", "refused"),
+    [
+        pytest.param("--workers", False, marks=pytest.mark.thorough),
+        ("--scheduler", True),
+        pytest.param("--cluster", False, marks=pytest.mark.thorough),
+    ],
 )
 def test_the_live_page_names_the_report_only_once_it_is_written(
     where, refused, page, spawn, client, tmp_path

@@ -25,6 +25,7 @@ def script(name, *arguments, code=0):
     return done.stdout + done.stderr
 
 
+@pytest.mark.thorough
 def test_a_figure_is_run_drawn_and_checked(client, tmp_path):
     script("run", "threshold", "--out", tmp_path, "--scheduler", client.scheduler.address)
     assert {it.suffix for it in (tmp_path / "figures").glob("[!.]*")} == {".png", ".pdf", ".csv"}
@@ -35,6 +36,7 @@ def test_a_figure_is_run_drawn_and_checked(client, tmp_path):
     assert "2 of 2 claims hold" in script("check", "threshold", "--stores", tmp_path)
 
 
+@pytest.mark.thorough
 def test_the_check_fails_without_a_peak_or_without_results(client, tmp_path):
     assert "there is no store" in script("check", "depth", "--stores", tmp_path, code=2)
     shallow = {"n": [100, 200], "lam": 1.4, "s": 0.81, "depth": 3, "seeds": 8}
