@@ -55,3 +55,9 @@ def test_a_method_that_loses_a_pair_fails_the_check(monkeypatch):
 
     monkeypatch.setattr(verification, "run", spoilt)
     assert not verification.summary(verification.check_changes(SEED, "lattice", 0, ["one edge less"]))[1]
+
+
+def test_a_mirror_image_that_noise_led_to_gives_way_to_the_copy(monkeypatch):
+    """In this draw the start from a useless column is significant, with the lattice turned over."""
+    monkeypatch.setattr(verification, "SIZES", {"changes": (200, 300, 500)})
+    assert_met(verification.check_changes(2612, "lattice", 0, ["a column of noise"]), verification.HARMED)

@@ -124,8 +124,11 @@ class Search:
             return False
         if not aided:
             return start.view.whole and answer.colours[0].max() < SYMMETRIC * self.problem.sizes[0]
-        misled = self.best.start.view.fit.proposes and not answer.exact
-        return misled and probe(start, answer, self.settings).share > OVERTAKES
+        if answer.exact or not self.best.start.view.fit.proposes:
+            return False
+        probed = probe(start, answer, self.settings)
+        ahead = probed.early is not None and probed.early.score.confirmed.sum() > answer.score.confirmed.sum()
+        return ahead or probed.share > OVERTAKES
 
     def _try(self, start: Start) -> None:
         journal, settings = self.journal, self.settings
