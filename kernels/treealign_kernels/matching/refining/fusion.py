@@ -1,8 +1,9 @@
 """Two answers differ in *regions*, and any choice among those is a matching. Choose, and weigh the ties.
 
-A *mark* is a seed or a forbidden pair. It speaks against a matching by its *regret*: what its vertex would
-gain there if the mark were lifted. So a seed that is true in two mirror images favours neither, even if it
-happens to keep more edges in one.
+A *mark* is a seed or a forbidden pair. It speaks against a matching only if it has a *regret* there: if its
+vertex would gain were the mark lifted. So a seed that is true in two mirror images favours neither, even if
+it happens to keep more edges in one. A forbidden pair counts by its regret. That of a seed rests on a rough
+search, so a seed counts by what it earns less than in the other matching.
 """
 
 from dataclasses import replace
@@ -61,11 +62,19 @@ def regions(problem: Problem, ours: Indices, theirs: Indices, colour_b: Indices)
     gaps = scores[1].terms - scores[0].terms
     lead = np.bincount(reach, gaps) / np.sqrt(np.bincount(reach, gaps**2) + 1e-9)
     log_odds = lead * np.abs(lead) / (2 * TIE_VARIANCE)
-    for marks, regrets in ((problem.seeds, _seed_regrets), (problem.forbidden, _forbidden_regrets)):
-        if len(marks := marks[reach[marks[:, 0]] > 0]):
-            for sign, partner, scored in zip((1, -1), (ours, theirs), scores, strict=True):
-                against = (MARK_TRUST * regrets(problem, partner, scored, marks)).clip(0, MOST_BY_A_MARK)
-                log_odds += sign * np.bincount(reach[marks[:, 0]], against, len(lead))
+    seeds, forbidden = (marks[reach[marks[:, 0]] > 0] for marks in (problem.seeds, problem.forbidden))
+    for sign, partner, (own, other) in zip((1, -1), (ours, theirs), (scores, scores[::-1]), strict=True):
+        regrets = np.zeros(0)
+        if len(seeds):
+            lacking = (earnings(other) - earnings(own))[seeds[:, 0]]
+            regrets = lacking * (_seed_regrets(problem, partner, own, seeds) > 0)
+        if len(forbidden):
+            regrets = np.append(regrets, _forbidden_regrets(problem, partner, own, forbidden))
+        against, rows = (
+            (MARK_TRUST * regrets).clip(0, MOST_BY_A_MARK),
+            np.append(seeds[:, 0], forbidden[:, 0]),
+        )
+        log_odds += sign * np.bincount(reach[rows], against, len(lead))
     log_odds[0] = -np.inf
     return Regions(label, log_odds)
 
