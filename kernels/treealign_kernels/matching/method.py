@@ -38,8 +38,8 @@ from .model.priors import prior_of
 from .model.problem import Earlier, Given, Source, density, pose
 from .model.score import score
 from .null_runs import run_of
-from .probabilities import tell
-from .refining.fusion import differing_parts
+from .probabilities import TIE, tell
+from .refining.fusion import FEWEST, TIE_VARIANCE, differing_parts
 from .refining.sifting import worths
 from .rounds.tracked.rates import Model
 from .rounds.tracked.rounds import Tracker
@@ -49,6 +49,7 @@ from .verdict import Basis, Verdict, judge
 __all__ = [
     "BYTES_PER_LISTED",
     "EDGES",
+    "FEWEST",
     "LARGE",
     "LIKELY",
     "NO_BELIEFS",
@@ -57,6 +58,8 @@ __all__ = [
     "REVISION",
     "SCORE_NATS",
     "SWITCHES",
+    "TIE",
+    "TIE_VARIANCE",
     "Attribute",
     "Basis",
     "Beliefs",

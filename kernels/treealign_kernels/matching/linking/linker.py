@@ -45,6 +45,5 @@ class Linker:
             said.append(edge_ratios(self.problem, Candidates.of(self.pairs, self.problem.sizes), partner))
         likeness, weights = combined(self.candidates, np.column_stack(said).astype(np.float32))
         stranger = float(np.median(likeness[-STRANGERS:]))
-        return fit_mixture(self.candidates, likeness[:-STRANGERS], stranger, self.stated), weights[
-            : len(sources)
-        ]
+        mixture = fit_mixture(self.candidates, likeness[:-STRANGERS], stranger, self.stated)
+        return mixture, weights[: len(sources)]

@@ -21,7 +21,6 @@ MOST_STEPS, SETTLED = 40, 1e-4  # the EM stops once m changes by less than this 
 PASSES = 4  # of belief propagation in each step, which goes on from the last step's messages
 PRIOR_PARTNERS = 5.0  # the first guess of f, which rises as x², counts as so many pairs
 LARGEST_LOG = 28.0  # of a weight; a sum less its largest term then keeps a few digits
-HOPELESS = 1e-6  # a pair with less weight is not weighed again
 
 
 class Mixture(NamedTuple):
@@ -32,11 +31,10 @@ class Mixture(NamedTuple):
 
 def fit_mixture(candidates: Candidates, likeness: Floats, stranger: float, stated: Floats) -> Mixture:
     """`stranger` is a random pair's likeness, and `stated` has the ln odds that the user gave each pair."""
-    likeness = likeness.clip(min(stranger, likeness.max()))
+    floor = min(stranger, likeness.max())
+    likeness = likeness.clip(floor)
     places = candidates.best(likeness, LEVEL_PLACE)
-    tops = [
-        np.append(likeness, likeness.min() if stranger > likeness.max() else stranger)[own] for own in places
-    ]
+    tops = [np.where(own >= 0, likeness[own], floor) for own in places]
     misses, wanted = NearMisses(tops), np.append(stated > 0, False)
     for own in places:
         wanted[own] = True

@@ -66,9 +66,8 @@ def doubt_near_misses(answers: list[Answer], settings: Settings) -> list[Answer]
     listed = [source.listing.pairs for source in best.fit.evidence if source.listing]
     pairs = np.vstack([*listed, best.fit.nearest, np.column_stack(best.likely()[:2])])
     fields = joined_fields([source.fields for source in sources if source.fields and source.learnt])
-    described = [
-        codes.max(1) >= 0 for codes in (fields.code_a, fields.code_b)
-    ]  # the others have no near misses
+    # A vertex without any value has no near misses.
+    described = [codes.max(1) >= 0 for codes in (fields.code_a, fields.code_b)]
     linker = Linker(problem, [pairs[described[0][pairs[:, 0]] & described[1][pairs[:, 1]]]], settings.rng)
     if not len(linker.candidates.rows):
         return answers

@@ -7,11 +7,10 @@ import numpy as np
 
 from treealign_kernels.arrays import Floats, Ints
 from treealign_kernels.graph.chance import matched_edges
-from treealign_kernels.matching.method import NO_PAIRS, Basis, Beliefs, Given, Verdict, scores_of
+from treealign_kernels.matching.method import NO_PAIRS, TIE, Basis, Beliefs, Given, Verdict, scores_of
 
 from ..record import Outcome, Record
 from .places import Places
-from .sides import TIE
 from .things import Things
 
 SURE_LEVELS = 0.5, 0.9, 0.99  # of a vertex's chance; few common vertices show best among the surest

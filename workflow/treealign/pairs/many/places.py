@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from treealign_kernels.arrays import Floats, Ints
+from treealign_kernels.matching.method import TIE
 
 from .consensus import Placement
 from .guesses import Links, links_of, merged
 from .joining import Joining
-from .sides import TIE, Symmetry, symmetries_of
+from .sides import Symmetry, symmetries_of
 
 
 class Places(NamedTuple):

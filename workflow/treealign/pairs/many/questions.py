@@ -3,10 +3,11 @@
 import numpy as np
 
 from treealign_kernels.arrays import Floats, Ints
+from treealign_kernels.matching.method import TIE
 
 from ..questions import MOST_DECIDING
 from .consensus import looked_up
-from .sides import TIE, Symmetry
+from .sides import Symmetry
 from .things import Things
 
 

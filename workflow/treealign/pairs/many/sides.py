@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from treealign_kernels.arrays import Floats, Ints
-from treealign_kernels.matching.method import Beliefs, Given, terms_of
+from treealign_kernels.matching.method import FEWEST, TIE_VARIANCE, Beliefs, Given, terms_of
 
 from ...inputs.notices import silenced
 from .consensus import PANEL
@@ -24,9 +24,7 @@ from .joining import Joining
 # A doubtful vertex was put where it fits the noise best, and its image was not. It would speak for the side
 # that it is on, so only vertices and images with this chance are scored.
 RELIABLE = 0.8
-# These four are as between two graphs: the variance of the lead of one true image over another; the part of
-# a seed's own terms that counts; the things of the smallest region; and the odds from which a rival is told.
-TIE_VARIANCE, SEED_WEIGHT, FEWEST, TIE = 3.0, 2 / 3, 6, 0.05
+SEED_WEIGHT = 2 / 3  # of a seed's own terms. They have half of each edge, so this is a third of what it earns
 AGREEING = 1 / 3  # of their images: noisy copies of one symmetry agree on more, and two symmetries on few
 NEGLIGIBLE = 1e-4  # odds, which need no further pair of graphs to lower them
 
