@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from . import marks
-from .ceilings import ceiling_lines
+from .ceilings import ceiling_contour, ceiling_lines
 from .chart import Chart, Heat, Series, axis_label, cell_edges, choice_of, setting
 from .findings import Findings
 from .grid import MOST_POINTS, Grid, Point
@@ -85,6 +85,8 @@ class Diagrams:
         if any(it.low is not None and it.has_points for it in series):
             notes.insert(0, marks.INTERVALS)
         series += marks.band_along(self.band, point, across, span)
+        if (across, self.along) == ("lam", "s"):
+            series += ceiling_contour(self.found, self.everything, point, span)
         return series, " ".join(filter(None, notes))
 
     def _theory(self, point: Point, across: str, span: np.ndarray, edges: np.ndarray) -> list[Series]:

@@ -65,6 +65,11 @@ class Findings:
         return self.table == "ceiling"
 
     @property
+    def is_conjectured(self) -> bool:
+        """It is the ceiling at large n, which is no bound at any finite n."""
+        return self.is_ceiling and "n" in self.model
+
+    @property
     def method(self) -> str:
         if self.is_ceiling:
             return "the ceiling"
@@ -85,7 +90,7 @@ class Findings:
         return {
             key: value
             for key, value in self.model.items()
-            if key not in (*METHOD, "observables", "seed", "approximation", "certificate", "moves")
+            if key not in (*METHOD, "observables", "seed", "approximation", "certificate", "moves", "n")
         }
 
     @property

@@ -40,6 +40,10 @@ CEILING = (
     "samples of the exact posterior, drawn by a chain that starts at the truth. A longer chain tightens it. "
     "The shading is one standard error."
 )
+CONJECTURED = (
+    "The best overlap of any method as n → ∞, given unlimited time. It is our conjecture, and small graphs "
+    "can exceed it. Between its contour and the crossover lies the hard phase."
+)
 ASYMMETRIC = (
     "Otter's constant, {:.4f}: there are roughly (1/α)ᵏ unlabelled trees of size k. At large λ "
     "the tree threshold tends to s_a·s_b = α (Maier and Massoulié, arXiv 2504.02299)."
@@ -69,7 +73,8 @@ def terms(everything: Sequence[Findings]) -> list[tuple[str, str]]:
         (levels, "Crossover", CROSSOVER.format(" or ".join(f"{level:g}" for level in levels))),
         (len(runs) < len(everything) or laws - {None}, "Tree threshold", TREE),
         ("poisson" in laws, "α", OTTER.format(otter, otter**0.5)),
-        (any(found.is_ceiling for found in runs), "Ceiling", CEILING),
+        (any(found.is_ceiling and not found.is_conjectured for found in runs), "Ceiling", CEILING),
+        (any(found.is_conjectured for found in runs), "Ceiling at large n", CONJECTURED),
         ("poisson" in laws, "c(λs)", GIANT),
         ("asymmetric" in laws, "s_a·s_b = α", ASYMMETRIC.format(otter)),
         ("asymmetric" in laws, "λs = 1", PERCOLATION),

@@ -47,6 +47,11 @@ def test_the_ceiling_lies_over_the_methods_and_is_drawn_there(client, tmp_path):
         ({"ensemble": "blocks", "contrast": 0.5}, "ensemble: the exact posterior"),
         ({"weights": "gaussian", "rho": 0.5}, "weights: the exact posterior"),
         ({"moves": 0}, "moves: must be a whole number"),
+        ({"effort": 2}, "effort: with this n"),
+        ({"n": np.inf, "moves": 9}, "moves: with this n"),
+        ({"n": np.inf, "lam": [3, 200]}, "lam: must be a number above 0 and at most 100"),
+        ({"n": np.inf, "ensemble": "poisson"}, "n: inf needs `erdos-renyi`"),
+        ({"n": [30, np.inf]}, "n: must be a whole number"),
         ({"known": 0.1}, "known: unknown key"),
     ],
 )
@@ -77,3 +82,26 @@ def test_lists_become_axes_and_nothing_is_found_up_to_percolation():
     for bad in ({"lam": []}, {"lam": np.inf}, {"s": [0.5, 2]}, {"s": "high"}, {"s": [[0.5]]}):
         with pytest.raises(ta.InputError, match=f"^{next(iter(bad))}:"):
             ta.overlap_ceiling(**{"lam": 1, "s": 0.5} | bad)
+
+
+def test_a_sweep_at_infinite_n_stores_the_conjecture_and_draws_its_contour(client, tmp_path):
+    plane = {"lam": [2, 4], "s": [0.2, 0.6, 0.9]}
+    limit = plane | {"n": np.inf, "seeds": [3], "effort": 0.01}
+    spec = {"ceiling": limit, "alignment": plane | {"n": 40, "depth": 2, "seeds": 2}}
+    results = ta.run_sweep(spec, store := tmp_path / "s.zarr", client)
+    expected = ta.overlap_ceiling(**plane, seed=3, effort=0.01).overlap
+    np.testing.assert_array_equal(results["ceiling"].overlap.sel(seed=3), expected)
+    assert "run_status" not in ta.open_results(store)["ceiling"]
+
+    charts = all_charts([summarise(name, it.to_dataset()) for name, it in results.children.items()])
+    lines = {line.label: (chart, line) for chart in charts for line in chart.series}
+    chart, line = lines["ceiling at large n"]
+    np.testing.assert_array_equal(line.y, expected.sel(lam=float(chart.choice["λ"])))
+    # The ceiling is 0 at s = 1/λ, so the straight line to the first positive value starts there.
+    start = 1 / np.array(plane["lam"])
+    at_level = start + (0.6 - start) * 0.05 / expected.sel(s=0.6).values
+    np.testing.assert_allclose(lines["ceiling at large n (overlap 0.05)"][1].y, at_level)
+
+    for other in (limit | {"effort": 1}, plane | {"n": 30, "seeds": 1}):
+        with pytest.raises(ta.InputError, match="the model has changed"):
+            Plan(load_sweep({"ceiling": other}).requests, store)

@@ -52,9 +52,8 @@ def overlap_ceiling(
     --------
     >>> ceiling = ta.overlap_ceiling(lam=4, s=[0.2, 0.7], effort=0.05).overlap
     """
-    meaning = f"above 0 and at most {MOST_LAM}"
     axes = {
-        "lam": _values("lam", lam, lambda it: checks.real("lam", it, meaning, lambda x: 0 < x <= MOST_LAM)),
+        "lam": _values("lam", lam, check_lam),
         "s": _values("s", s, lambda it: check_number("s", S, it)),
     }
     seed, effort, threads = checks.whole("seed", seed, 0), checks.effort(effort), thread_count(threads)
@@ -66,6 +65,10 @@ def overlap_ceiling(
     return xr.Dataset(
         {"overlap": (dims, overlap, {"long_name": meaning}), "overlap_stderr": (dims, error)}, axes
     )
+
+
+def check_lam(lam: Any) -> float:
+    return checks.real("lam", lam, f"above 0 and at most {MOST_LAM}", lambda x: 0 < x <= MOST_LAM)
 
 
 def _values(name: str, given: Any, check: Callable[[Any], float]) -> np.ndarray:

@@ -78,6 +78,7 @@ class Experiment(ABC):
     count_key: str  # the key that says how many runs or samples a point has
     first_count: int  # its default, where the table asks for a standard error instead
     unit: str  # what it counts, for people
+    takes_infinite_n = False
 
     work_needs: tuple[str, ...]  # the stored variables that `work` and `held` read
     estimates_need: tuple[str, ...]  # and those that `estimates` and `stored_counts` read
@@ -133,6 +134,11 @@ class Experiment(ABC):
     def stored_counts(self, request: Request, stored: xr.Dataset) -> np.ndarray:
         """For each point, a count that stages must go on from, since no smaller one can be retraced."""
         return np.zeros_like(request.counts)
+
+
+def is_infinite(table: Table) -> bool:
+    """Whether it says `n = inf`."""
+    return isinstance(n := table.get("n"), float) and n == np.inf
 
 
 def with_approximation(subject: Subject, table: Table) -> Subject:

@@ -18,7 +18,7 @@ from .. import checks
 from ..ensembles import check_number, locate_graph, make_model, model_keys, with_objects
 from ..errors import InputError
 from ..experiments.axes import canonical, parse_axis
-from ..experiments.experiment import Experiment, Source, Subject, Table
+from ..experiments.experiment import Experiment, Source, Subject, Table, is_infinite
 from ..experiments.names import KEYS, STORED, YIELDING_KEYS
 from ..experiments.observables import check_name, observables_in
 from ..experiments.using import samplers_extras
@@ -62,7 +62,7 @@ def read_subject(experiment: Experiment, typed: Table, folder: Path) -> tuple[Su
         raise InputError("weights: a sweep needs a name that workers can import, as 'module:name'")
     given = {"ensemble": DEFAULT_ENSEMBLE} | {key: table[key] for key in settings if key in table}
 
-    axes = _sizes(table)
+    axes = {} if experiment.takes_infinite_n and is_infinite(table) else _sizes(table)
     for name, number in numbers.items():
         axes[name] = parse_axis(name, table[name], functools.partial(check_number, name, number))
     first = _checked_model(given, axes)
