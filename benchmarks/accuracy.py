@@ -47,6 +47,8 @@ NEEDS = {
     "all-pairs": "euroroad, noise 0.1|douban: nothing",
     "fuse": "worms, three|n = 600, 3 images",
     "swaps": "yeast 0 against 15|geometric, n = 2,000",
+    "near-misses": "anatomy|douban: attributes",
+    "link": "dblp-acm-records|douban: attributes",
     "climb": "voles|yeast 0 against 5$",
 }
 STAGE_DRAWS, STAGE_COLUMNS = 3, ("Fraction right", "Mean probability", "Brier", "Time")
