@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import treealign as ta
+from support import cli_here
 from treealign.reporting import summarise
 from treealign.sweeps.plan import Plan
 from treealign.sweeps.spec import load_sweep
@@ -92,6 +93,9 @@ def test_a_sweep_at_infinite_n_stores_the_conjecture_and_draws_its_contour(clien
     expected = ta.overlap_ceiling(**plane, seed=3, effort=0.01).overlap
     np.testing.assert_array_equal(results["ceiling"].overlap.sel(seed=3), expected)
     assert "run_status" not in ta.open_results(store)["ceiling"]
+    assert not any("Infinity" in file.read_text() for file in store.rglob("zarr.json"))  # which is not JSON
+    cli_here("merge", store, "--out", merged := tmp_path / "merged.zarr")
+    assert "6 of 6 runs done" in cli_here("status", merged).stdout
 
     charts = all_charts([summarise(name, it.to_dataset()) for name, it in results.children.items()])
     lines = {line.label: (chart, line) for chart in charts for line in chart.series}

@@ -137,8 +137,8 @@ class Experiment(ABC):
 
 
 def is_infinite(table: Table) -> bool:
-    """Whether it says `n = inf`."""
-    return isinstance(n := table.get("n"), float) and n == np.inf
+    """Whether it says `n = inf`. A store has that as text, since JSON has no infinity."""
+    return isinstance(n := table.get("n"), float | str) and n in (np.inf, "inf")
 
 
 def with_approximation(subject: Subject, table: Table) -> Subject:

@@ -13,7 +13,7 @@ import numpy as np
 from .. import checks
 from ..errors import InputError, blaming
 from ..experiments import EXPERIMENTS
-from ..experiments.experiment import Experiment, Subject, Table
+from ..experiments.experiment import Experiment, Subject, Table, is_infinite
 from ..experiments.observables import observables_in
 from ..experiments.request import Boundary, Precision, Request, Sweep
 from ..shipped_files import locate
@@ -66,7 +66,7 @@ def _as_typed(table: Table, request: Request) -> Any:
             **table,
             "observables": {name: it.name for name, it in observables_in(request.attachments).items()},
         }
-    return plain(table)
+    return plain({**table, "n": "inf"} if is_infinite(table) else table)
 
 
 def _request(experiment: Experiment, subject: Subject, table: Table) -> Request:
