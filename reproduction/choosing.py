@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 
 import treealign as ta
 
-from . import beyond, bounds, depths, diagram, estimators, large_degree, phases, thresholds, trees
+from . import beyond, bounds, depths, diagram, estimators, large_degree, phases, trees
 from .study import Study
 
 STUDIES = [
     it
-    for module in (depths, phases, trees, estimators, diagram, bounds, large_degree, beyond, thresholds)
+    for module in (depths, phases, trees, estimators, diagram, bounds, large_degree, beyond)
     for it in vars(module).values()
     if isinstance(it, Study)
 ]

@@ -1,99 +1,140 @@
-"""Past the paper: the threshold in s against the degree, from 1 to dense."""
+"""Past the paper: its sketch of three phases, measured."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
 import treealign as ta
-from treealign_dashboards.chart import Chart, Series, setting
+from treealign_dashboards.ceilings import contour
+from treealign_dashboards.chart import Chart, Series, curve, setting
 from treealign_kernels.trees.exact import OTTER
 
-from .beyond import LEVEL, METHODS
-from .bounds import CERTIFICATES, certified_band
-from .panels import BLACK, GREY, intervals, level, panel
-from .study import Claim, Findings, by_sampling, listed, located, study
+from .bounds import BAND, CERTIFICATES, certified_band
+from .panels import BLACK, GREY, intervals, level, otter, panel
+from .study import Claim, Findings, listed, study
 
-BY_DEGREE = [f"beyond/diagram{part}" for part in ("-sparse", "", "-16", "-32", "-dense")]
-OTHERS = [f"beyond/diagram-{part}" for part in ("wigner", "regular", "graphs")]
-LIMITS = ("s_cross", "s_low", "s_high")
-
-
-def _thresholds(results: xr.DataTree, table: str = "matching", along: str = "s") -> xr.Dataset:
-    """Where half of the runs pass LEVEL."""
-    return by_sampling(ta.analysis.crossover(results[table], LEVEL, by="success", along=along))
-
-
-def _panel(title: str, lines: list[Series], theory: list[Series]) -> Chart:
-    return panel(title, "lam", "s", [*lines, *theory], log_x=True)
+LEVEL = 0.1  # a run succeeds if its overlap is above this
+CONTOURS = (LEVEL, 0.5, 0.9)  # of the ceiling
+CUT = 4  # the mean degree of both cuts
+PAPER, SIZES = 0, (1, 4, 3, 5)  # colours: of the paper's algorithm, and of the matching method by size
+THRESHOLDS = [
+    f"beyond/diagram{it}" for it in ("-sparse", "", "-16", "-32", "-1e4-sparse", "-1e4", "-1e5", "-1e6")
+]
+OTHERS = ["beyond/diagram-ceiling", "beyond/diagram-cut", "beyond/diagram-cut-1e5", "beyond/known-pairs"]
+WIGNER = "beyond/diagram-wigner"
 
 
-def _otter(x: xr.DataArray) -> Series:
-    """Unlike `panels.otter`, it does not name the axis, which is s in some panels and ρ in others."""
-    return level("√α", x, OTTER**0.5, BLACK)
+def _thresholds(runs: xr.DataTree, along: str = "s") -> xr.Dataset:
+    """Return where half of the runs succeed."""
+    return ta.analysis.crossover(runs, LEVEL, by="success", along=along)
 
 
-def _family(found: xr.Dataset, by: str, colours: tuple[int, ...] = (0, 1, 3)) -> list[Series]:
-    """Hollow points lie below λs = 1."""
-    lines = {setting(by, value): found.sel({by: value}) for value in found[by].values}
-    return [
-        intervals(label, line, "s_cross", colour=colour, hollow=line.finite_size.values == 1)
-        for (label, line), colour in zip(lines.items(), colours, strict=True)
+def _by_size(stores: Sequence[xr.DataTree], table: str) -> dict[int, xr.Dataset]:
+    """Return the thresholds along λ, for each n."""
+    parts: dict[int, list[xr.Dataset]] = {}
+    for found in (_thresholds(store[table]).squeeze("n") for store in stores if table in store.children):
+        parts.setdefault(found.n.item(), []).append(found)
+    return {n: xr.concat(found, "lam", data_vars="all") for n, found in parts.items()}
+
+
+def _contour(ceiling: xr.DataArray, overlap: float) -> xr.DataArray:
+    s = contour(ceiling.lam.values, ceiling.s.values, ceiling.transpose("lam", "s").values, overlap)
+    return xr.DataArray(s, {"lam": ceiling.lam})
+
+
+def _plane(ceiling: xr.DataArray, band: Series, paper: xr.Dataset, ours: Mapping[int, xr.Dataset]) -> Chart:
+    lam = np.geomspace(1, ceiling.lam.max().item(), 200)
+    percolation, trees = 1 / lam, np.maximum(1 / lam, OTTER**0.5)
+    series = [
+        Series("λs = 1", lam, percolation, 0 * lam, percolation, guide=True, colour=GREY, shaded=True),
+        Series("s = √α", lam, np.where(trees > percolation, trees, np.nan), guide=True, colour=BLACK),
+        band,
     ]
+    label = f"ceiling at {', '.join(map(str, CONTOURS))}"
+    for overlap in CONTOURS:
+        # Between the degrees that were computed, λs changes slowly along a contour, and s does not.
+        known = _contour(ceiling, overlap).dropna("lam")
+        x = lam[lam >= known.lam.min().item()] if known.size else lam[:0]
+        s = np.interp(np.log(x), np.log(known.lam), known * known.lam) / x if known.size else x
+        series.append(Series(label if overlap == LEVEL else "", x, s, guide=True, colour=SIZES[-1]))
+    series.append(intervals(f"the paper's, n = {paper.n.item()}", paper, "s_cross", colour=PAPER))
+    for (n, found), colour in zip(ours.items(), SIZES[:-1], strict=False):
+        series.append(intervals(f"ours, n = {n:,}", found, "s_cross", colour=colour))
+    regions = [(1.7, 0.17, "impossible"), (14, 0.4, "hard"), (7, 0.92, "easy")]
+    return panel("Where half of the runs get a tenth right", "lam", "s", series, log_x=True, regions=regions)
 
 
-def _by_degree(stores: Sequence[xr.DataTree], table: str) -> xr.Dataset:
-    found = [_thresholds(store, table) for store in stores if table in store.children]
-    return xr.concat(found, "lam", data_vars="all")
+def _against_size(ours: Mapping[int, xr.Dataset]) -> Chart:
+    found = xr.concat(list(ours.values()), "n", data_vars="all", join="outer")
+    lines = {lam: found.sel(lam=lam).dropna("n", subset=["s_cross"]) for lam in (2, 4, 8, 16, 32)}
+    series = [intervals(setting("lam", lam), line, "s_cross") for lam, line in lines.items()]
+    return panel("Our threshold, as the graphs grow", "n", "s", [*series, otter(found.n)], log_x=True)
 
 
-def _as_correlation(found: xr.Dataset) -> xr.Dataset:
-    """That of two edges, (s - p) / (1 - p) at the density p. Unrelated graphs already share s = p."""
-    density = found.lam / found.n
-    return found.assign({name: (found[name] - density) / (1 - density) for name in LIMITS})
+def _means(runs: xr.DataArray) -> xr.Dataset:
+    return ta.analysis.best_depth(runs.to_dataset()).squeeze(drop=True)
 
 
-@study(*BY_DEGREE, *OTHERS, *CERTIFICATES)
-def diagram(*stores: xr.DataTree) -> Findings:
-    wigner, regular, several, *certificates = stores[len(BY_DEGREE) :]
-    methods = {table: _by_degree(stores[: len(BY_DEGREE)], table) for table in METHODS}
-    lam, sparsest = methods["matching"].lam, np.geomspace(1, OTTER**-0.5, 20)
-    otter = _otter(lam)
-    bounds = [certified_band(certificates), Series("λs = 1", sparsest, 1 / sparsest, guide=True, colour=GREY)]
-    for table, found in methods.items():
-        yield _panel(METHODS[table].capitalize(), _family(found, "n"), [*bounds, otter])
-
-    n = methods["matching"].n.max().item()
-    largest = {table: found.sel(n=n) for table, found in methods.items()}
-    for degree in np.union1d(*(found.lam for found in largest.values())):
-        places = (
-            located(found.sel(lam=degree), "s_cross") if degree in found.lam else "not run"
-            for found in largest.values()
-        )
-        yield Claim(f"λ = {degree:g}, n = {n}: the paper's; ours", "; ".join(places))
-
-    matrices = _thresholds(wigner, along="rho")
-    lines = [intervals(METHODS[table], _as_correlation(found), "s_cross") for table, found in largest.items()]
-    lines += [level("ours on Wigner matrices", lam, matrices.s_cross.sel(n=n).item(), 1), otter]
-    yield panel(f"Both, by the correlation of edges, n = {n}", "lam", "correlation ρ", lines, log_x=True)
-    lines = [
-        intervals("the matching method", matrices, "s_cross"),
-        _otter(matrices.n),
+def _cut(ceiling: xr.DataArray, small: xr.DataTree, large: xr.DataArray) -> Chart:
+    n, s = small["matching"].n.item(), np.linspace(1 / CUT, 1, 60)
+    giant = ta.analysis.overlap_bound(xr.Dataset(coords={"lam": CUT, "s": s})).bound.values
+    limit = ceiling.sel(lam=CUT, s=slice(1 / CUT, None))
+    series = [
+        Series("the paper's bound, c(λs)", s, giant, guide=True, colour=GREY),
+        Series("ceiling at large n", limit.s.values, limit.values, guide=True, colour=SIZES[-1]),
+        curve(f"ceiling, n = {n}", _means(small["ceiling"].overlap), "overlap", colour=BAND),
+        curve(f"the paper's, n = {n}", _means(small["alignment"].overlap), "overlap", colour=PAPER),
+        curve(f"ours, n = {n}", _means(small["matching"].overlap), "overlap", colour=SIZES[0]),
+        curve(f"ours, n = {large.n.item():,}", _means(large), "overlap", colour=SIZES[2]),
     ]
-    yield panel("Wigner matrices", "n", "correlation ρ", lines, log_x=True)
-    yield Claim(f"Wigner matrices, n = {listed(matrices.n)}", located(matrices, "s_cross"))
+    return panel(f"A cut at λ = {CUT}", "s", "mean overlap", series)
 
-    found = _thresholds(regular).squeeze("n")
-    poisson = methods["matching"].sel(n=found.n, lam=slice(found.degree.min(), found.degree.max()))
-    lines = [intervals("Erdős–Rényi", poisson, "s_cross"), intervals("regular", found, "s_cross")]
-    theory = [_otter(found.degree)]
-    yield _panel(f"Regular graphs: the matching method, n = {found.n:d}", lines, theory)
-    yield Claim(f"Regular graphs of degree {listed(found.degree)}", located(found, "s_cross"))
 
-    found = _thresholds(several).squeeze("n")
-    theory = [_otter(found.lam)]
-    yield _panel(f"Several graphs: the matching method, n = {found.n:d}", _family(found, "graphs"), theory)
-    for degree in found.lam.values:
-        yield Claim(
-            f"{listed(found.graphs)} graphs at λ = {degree:g}", located(found.sel(lam=degree), "s_cross")
-        )
+def _with_known_pairs(ceiling: xr.DataArray, runs: xr.DataArray) -> Chart:
+    means, series = _means(runs), []
+    for colour, s in enumerate(means.s.values):
+        series.append(curve(setting("s", s), means.sel(s=s), "overlap", colour=colour))
+        series.append(level("", means.known, ceiling.sel(lam=CUT).interp(s=s).item(), colour))
+    title = f"Seeds at λ = {CUT}, n = {runs.n.item():,}; dashed: the ceiling without them"
+    return panel(title, "known", "mean overlap", series, log_x=True)
+
+
+def _values(found: xr.Dataset) -> str:
+    pairs = zip(found.s_cross.values, found.verdict.values, strict=True)
+    return ", ".join(f"{s:.2f}" if verdict == "located" else str(verdict) for s, verdict in pairs)
+
+
+def _least_share(runs: xr.DataArray) -> str:
+    """Return the least share of known pairs from which every run succeeds."""
+    failing = runs.known[(runs <= LEVEL).any("seed").squeeze(drop=True)]
+    enough = runs.known[runs.known > np.max(failing.values, initial=-1)]
+    return f"{100 * enough[0].item():g}%" if enough.size else "none of those tried"
+
+
+@study(*THRESHOLDS, *OTHERS, WIGNER, *CERTIFICATES)
+def diagram(*results: xr.DataTree) -> Findings:
+    stores = dict(zip((*THRESHOLDS, *OTHERS, WIGNER), results, strict=False))
+    limit, cut, large_cut, seeded = (stores[name] for name in OTHERS)
+    ceiling, known = limit["ceiling"].overlap.mean("seed"), seeded["matching"].overlap
+    (paper,) = _by_size(results[: len(THRESHOLDS)], "alignment").values()
+    ours = _by_size(results[: len(THRESHOLDS)], "matching")
+    near_threshold = stores["beyond/diagram-1e5"]["matching"].overlap.sel(lam=[CUT])
+
+    yield _plane(ceiling, certified_band(results[len(stores) :]), paper, ours)
+    yield _cut(ceiling, cut, near_threshold.combine_first(large_cut["matching"].overlap))
+    yield _against_size(ours)
+    yield _with_known_pairs(ceiling, known)
+
+    possible = _contour(ceiling, LEVEL).sel(lam=paper.lam)
+    yield Claim(f"The ceiling passes {LEVEL}, at λ = {listed(paper.lam)}", listed(possible, ".2f"))
+    yield Claim(f"The paper's algorithm, n = {paper.n.item()}, at the same λ", _values(paper))
+    for n, found in ours.items():
+        yield Claim(f"The matching method, n = {n:,}, at λ = {listed(found.lam)}", _values(found))
+    shares = ", ".join(_least_share(known.sel(s=s)) for s in known.s.values)
+    yield Claim(f"The share of seeds from which every run succeeds, at s = {listed(known.s)}", shares)
+    matrices = _thresholds(stores[WIGNER]["matching"], along="rho")
+    yield Claim(
+        f"The matching method's threshold in ρ on Wigner matrices, n = {listed(matrices.n)}",
+        _values(matrices),
+    )

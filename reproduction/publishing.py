@@ -22,6 +22,7 @@ from .study import Claim, Study, store_of
 DOCS = Path(__file__).parents[1] / "docs"
 PAGES = {"paper": "reproduction.md", "beyond": "beyond.md"}
 COLUMNS = ("panel", "series", "x", "y", "low", "high")
+MOST_LISTED = 4  # sweeps of one study; the costs of more are added up
 VERDICTS = {True: "holds", False: "**does not hold**", None: "measured"}
 
 
@@ -69,7 +70,7 @@ def update_docs(study: Study, charts: Sequence[Chart], claims: Sequence[Claim], 
     _save(DOCS / "figures", study.name, charts, ["png"])
     # A study that only borrows the certified band leaves its cost to the one that measures it.
     own = [sweep for sweep in study.sweeps if sweep not in CERTIFICATES] or study.sweeps
-    costs = "; ".join(_cost(sweep, stores) for sweep in own)
+    costs = _costs(own, stores)
     option = " --fewer" if "in place of" in costs else ""
     judged = any(claim.holds is not None for claim in claims)
     rows: list[tuple[str, ...]] = [("The paper", "treealign", "Verdict"), ("---",) * 3]
@@ -88,11 +89,23 @@ def update_docs(study: Study, charts: Sequence[Chart], claims: Sequence[Claim], 
     )
 
 
-def _cost(sweep: str, stores: Path) -> str:
+def _costs(sweeps: Sequence[str], stores: Path) -> str:
+    costs = {sweep: _cost(sweep, stores) for sweep in sweeps}
+    if len(costs) > MOST_LISTED:
+        total = sum(seconds for _, seconds in costs.values())
+        return f"Its {len(costs)} sweeps take {units.duration(total)} of one core"
+    return "; ".join(
+        f"`{sweep}`: {used}, {units.duration(seconds)} of one core"
+        for sweep, (used, seconds) in costs.items()
+    )
+
+
+def _cost(sweep: str, stores: Path) -> tuple[str, float]:
+    """Return how many seeds or samples were used, and the seconds that they took."""
     results, request = ta.open_results(store_of(sweep, stores)), load_sweep(sweep).requests[0]
     data, shipped = results[request.table], int(request.counts.max())
     count, unit = (int(data.samples.min()), "samples") if "kl" in data else (data.sizes["seed"], "seeds")
     seconds = sum(run["kernel_seconds"] for run in results.attrs["history"])
     unit = unit.removesuffix("s") if count == 1 else unit
     used = f"{count:,} {unit}" if count == shipped else f"{count:,} {unit} in place of its {shipped:,}"
-    return f"`{sweep}`: {used}, {units.duration(seconds)} of one core"
+    return used, seconds

@@ -3,7 +3,7 @@
 import hashlib
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -101,6 +101,7 @@ class Chart:
     shared: int = 0  # in a comparison: the methods that were measured at exactly this choice
     panels_by: str = ""  # the key of the choice whose values get a panel each in print, if not the usual one
     warning: str = ""  # that its results are incomplete; unlike the note, it is printed too
+    regions: Sequence[tuple[float, float, str]] | None = None  # names of areas, each at its x and y; in print
 
     @property
     def writes_remarks(self) -> bool:
@@ -139,12 +140,13 @@ class Chart:
 
 
 def log_ticks(values: np.ndarray) -> np.ndarray:
-    """Round numbers from below the values to above them: 1, 2 and 5 in each decade, or fewer if need be."""
+    """Round numbers that enclose the values: 1, 2 and 5 in each decade, or fewer if need be."""
     logs = np.log10(values[values > 0]) if (values > 0).any() else np.zeros(1)
     decades = range(math.floor(logs.min()) - 1, math.floor(logs.max()) + 2)
     for digits in ((1, 2, 5), (1, 3), (1,)):
         ticks = np.array([float(f"{digit}e{decade}") for decade in decades for digit in digits])
-        first, last = np.searchsorted(np.log10(ticks), (logs.min(), logs.max()))
+        first = np.searchsorted(np.log10(ticks), logs.min(), "right")
+        last = np.searchsorted(np.log10(ticks), logs.max())
         if len(ticks := ticks[first - 1 : last + 1]) <= MOST_LOG_TICKS:
             break
     return ticks

@@ -101,6 +101,8 @@ def _title(chart: Chart) -> str:
 def _panel(axes: Axes, chart: Chart, title: str) -> None:
     for position, series in enumerate(chart.series):
         _series(axes, chart, series, (position if series.colour is None else series.colour) % len(PALETTE))
+    for x, y, name in chart.regions or ():
+        axes.text(x, y, _literal(name), ha="center", va="center", fontsize=13, style="italic")
     # Given their places, the title and the labels need not measure every tick.
     axes.set_title(_literal(title), fontsize=10, y=1.0)
     axes.set(xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))

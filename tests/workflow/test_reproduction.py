@@ -88,5 +88,4 @@ def test_every_shipped_sweep_has_its_study_in_the_docs():
     pages = {group: (ROOT / "docs" / name).read_text() for group, name in PAGES.items()}
     drawn = {study.name for study in STUDIES if f"(figures/{study.name}.png)" in pages[study.group]}
     assert drawn == {path.stem for path in (ROOT / "docs/figures").glob("*.png")}
-    unpublished = [study for study in STUDIES if study.name not in drawn]
-    assert all(study.group == "beyond" and f"`{study.name}`" in pages["beyond"] for study in unpublished)
+    assert drawn == {study.name for study in STUDIES}
