@@ -18,9 +18,7 @@ LEVEL = 0.1  # a run succeeds if its overlap is above this
 CONTOURS = (LEVEL, 0.5, 0.9)  # of the ceiling
 CUT = 4  # the mean degree of both cuts
 PAPER, SIZES = 0, (1, 4, 3, 5)  # colours: of the paper's algorithm, and of the matching method by size
-THRESHOLDS = [
-    f"beyond/diagram{it}" for it in ("-sparse", "", "-16", "-32", "-1e4-sparse", "-1e4", "-1e5", "-1e6")
-]
+THRESHOLDS = [f"beyond/diagram{it}" for it in ("-sparse", "", "-16", "-32", "-1e4", "-1e5", "-1e6")]
 OTHERS = ["beyond/diagram-ceiling", "beyond/diagram-cut", "beyond/diagram-cut-1e5", "beyond/known-pairs"]
 WIGNER = "beyond/diagram-wigner"
 
