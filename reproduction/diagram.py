@@ -12,7 +12,7 @@ from treealign_kernels.trees.exact import OTTER
 
 from .bounds import BAND, CERTIFICATES, certified_band
 from .panels import BLACK, GREY, intervals, level, otter, panel
-from .study import Claim, Findings, listed, study
+from .study import Claim, Findings, by_sampling, listed, study
 
 LEVEL = 0.1  # a run succeeds if its overlap is above this
 CONTOURS = (LEVEL, 0.5, 0.9)  # of the ceiling
@@ -25,7 +25,7 @@ WIGNER = "beyond/diagram-wigner"
 
 def _thresholds(runs: xr.DataTree, along: str = "s") -> xr.Dataset:
     """Return where half of the runs succeed."""
-    return ta.analysis.crossover(runs, LEVEL, by="success", along=along)
+    return by_sampling(ta.analysis.crossover(runs, LEVEL, by="success", along=along))
 
 
 def _by_size(stores: Sequence[xr.DataTree], table: str) -> dict[int, xr.Dataset]:
