@@ -97,7 +97,7 @@ __all__ = [
     "terms_of",
 ]
 
-REVISION = 8  # raised whenever the results change; stores record it
+REVISION = 9  # raised whenever the results change; stores record it
 EDGES = ""  # their name among the terms, which no source has
 
 
