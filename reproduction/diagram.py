@@ -23,7 +23,7 @@ OTHERS = ["beyond/diagram-ceiling", "beyond/diagram-cut", "beyond/diagram-cut-1e
 WIGNER = "beyond/diagram-wigner"
 
 
-def _thresholds(runs: xr.DataTree, along: str = "s") -> xr.Dataset:
+def _thresholds(runs: xr.Dataset, along: str = "s") -> xr.Dataset:
     """Return where half of the runs succeed."""
     return by_sampling(ta.analysis.crossover(runs, LEVEL, by="success", along=along))
 
@@ -31,7 +31,9 @@ def _thresholds(runs: xr.DataTree, along: str = "s") -> xr.Dataset:
 def _by_size(stores: Sequence[xr.DataTree], table: str) -> dict[int, xr.Dataset]:
     """Return the thresholds along λ, for each n."""
     parts: dict[int, list[xr.Dataset]] = {}
-    for found in (_thresholds(store[table]).squeeze("n") for store in stores if table in store.children):
+    for found in (
+        _thresholds(store[table].to_dataset()).squeeze("n") for store in stores if table in store.children
+    ):
         parts.setdefault(found.n.item(), []).append(found)
     return {n: xr.concat(found, "lam", data_vars="all") for n, found in parts.items()}
 
@@ -131,7 +133,7 @@ def diagram(*results: xr.DataTree) -> Findings:
         yield Claim(f"The matching method, n = {n:,}, at λ = {listed(found.lam)}", _values(found))
     shares = ", ".join(_least_share(known.sel(s=s)) for s in known.s.values)
     yield Claim(f"The share of seeds from which every run succeeds, at s = {listed(known.s)}", shares)
-    matrices = _thresholds(stores[WIGNER]["matching"], along="rho")
+    matrices = _thresholds(stores[WIGNER]["matching"].to_dataset(), along="rho")
     yield Claim(
         f"The matching method's threshold in ρ on Wigner matrices, n = {listed(matrices.n)}",
         _values(matrices),
