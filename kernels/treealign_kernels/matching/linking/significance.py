@@ -22,7 +22,7 @@ from ..verdict import Verdict
 
 LEEWAY = 0.85  # the hazard of real near misses can be so much lower than the one that was learnt
 FEWEST_LEADS = 3  # the tail of the model is an extrapolation, which one or two large leads may only belie
-NEEDED = math.log(300)  # nats of surprise; the three tests share one false alarm in a hundred
+NEEDED = math.log(300)  # nats of surprise for leads and for near texts: a third of a 1% allowance each
 # Four equal texts pass if none is twice in one table. That happens to 1.5% of unrelated tables at worst,
 # since texts that meet so often mostly repeat as well.
 EQUAL_LEVEL = 1 / 15
